@@ -1,0 +1,120 @@
+# SPDX-License-Identifier: GPL-2.0
+# shellcheck shell=bash disable=SC2034
+# Paths and helpers that the scripts share.
+
+set -euo pipefail
+
+REPO=$(realpath "$(dirname "${BASH_SOURCE[0]}")/..")
+KERNEL_SERIES=6.12
+PATCHES=$REPO/patches/$KERNEL_SERIES
+SARA_CACHE=$(realpath -m "${SARA_CACHE:-$HOME/.cache/sara}")
+export SARA_CACHE
+GUEST_BUILD=$(realpath -m "${BUILD_DIR:-$SARA_CACHE/build/guest}")
+PATH=$PATH:/usr/sbin:/sbin
+
+note() {
+	echo "${0##*/}: $*" >&2
+}
+
+die() {
+	note "$@"
+	exit 1
+}
+
+# Print the comment at the top of the calling script.
+usage() {
+	sed -n '3,/^$/s/^# \?//p' "$0"
+}
+
+# need TOOL...
+need() {
+	local tool
+
+	for tool; do
+		command -v "$tool" >/dev/null ||
+			die "$tool is missing; 'make packages' installs it"
+	done
+}
+
+# lock PATH: keep other runs away from PATH until this script ends.
+lock() {
+	local fd
+
+	mkdir -p "$(dirname "$1")"
+	exec {fd}>"$1.lock"
+	flock -n "$fd" && return
+	note "waiting for another run that uses $1"
+	flock "$fd"
+}
+
+# Set $scratch to a directory that is removed when this script ends.
+make_scratch() {
+	mkdir -p "$SARA_CACHE/tmp"
+	scratch=$(mktemp -d "$SARA_CACHE/tmp/${0##*/}.XXXXXX")
+	trap 'rm -rf "$scratch"' EXIT
+}
+
+# kernel_version TREE: print, say, 6.12.30; nothing if TREE is not a kernel.
+kernel_version() {
+	[ -f "$1/Makefile" ] || return 0
+	awk '/^(VERSION|PATCHLEVEL|SUBLEVEL) = / { v = v dot $3; dot = "." }
+	     END { print v }' "$1/Makefile"
+}
+
+# The paths that the series changes or adds.
+series_files() {
+	sed -n 's|^diff --git a/.* b/||p' "$PATCHES"/*.patch | sort -u
+}
+
+series_added_files() {
+	awk '/^diff --git / { path = substr($4, 3) }
+	     /^new file mode / { print path }' "$PATCHES"/*.patch | sort -u
+}
+
+# extract_added_files DIR: write those files, as the series leaves them, to DIR.
+extract_added_files() {
+	local patch only
+
+	mapfile -t only < <(series_added_files | sed 's/^/--include=/')
+	mkdir -p "$1"
+	[ ${#only[@]} -gt 0 ] || return 0
+	for patch in "$PATCHES"/*.patch; do
+		GIT_DIR=/dev/null git -C "$1" apply --whitespace=nowarn \
+			"${only[@]}" "$patch"
+	done
+}
+
+# copy_touched_files TREE DIR: enough of a kernel for the series to apply to.
+copy_touched_files() {
+	{ echo Makefile; series_files; } |
+		rsync -p --files-from=- --ignore-missing-args "$1/" "$2/"
+}
+
+# apply_series TREE
+apply_series() {
+	local patch output
+
+	for patch in "$PATCHES"/*.patch; do
+		output=$(patch -d "$1" -p1 --fuzz=0 --forward --batch \
+			       --no-backup-if-mismatch <"$patch" 2>&1) && continue
+		die "${patch##*/} does not apply to Linux $(kernel_version "$1"):" \
+		    "$(grep -E -m 1 'rejects|exists|find file' <<<"$output" |
+		       sed 's/-- saving rejects to file \(.*\)\.rej/in \1/')"
+	done
+}
+
+# kbuild DIR ARG...: run make on DIR/src with its output in DIR. Every build
+# directory has its source at that same relative path, so ccache shares objects
+# between them.
+kbuild() {
+	local dir=$1
+
+	shift
+	env -u MAKEFLAGS -u MAKELEVEL \
+	    CCACHE_DIR="$SARA_CACHE/ccache" CCACHE_BASEDIR="$dir" \
+	    CCACHE_NOHASHDIR=1 CCACHE_DEPEND=1 \
+	    KBUILD_BUILD_TIMESTAMP=2026-01-01 KBUILD_BUILD_VERSION=1 \
+	    KBUILD_BUILD_USER=sara KBUILD_BUILD_HOST=sara \
+	    make --no-print-directory -C "$dir/src" O="$dir" CC='ccache gcc' \
+		 -j"${JOBS:-$(nproc)}" "$@" </dev/null
+}
