@@ -1,0 +1,332 @@
+// SPDX-License-Identifier: GPL-2.0
+/*
+ * The file operations that the tests cannot do from the shell.
+ *
+ * fileio fill FILE KB      write a pattern that "read -v" can verify
+ * fileio drop FILE         write FILE back and evict it from the page cache
+ * fileio cached FILE       print how many pages are cached, and how many dirty
+ * fileio rewrite FILE      write FILE onto itself from a sequential mapping
+ * fileio read FILE [OPTION...]
+ *   -m METHOD   read, pread, splice, sendfile or mmap
+ *   -a ADVICE   normal, sequential, random or hugepage
+ *   -b KB       size of a request (default 8)
+ *   -o KB       where to start
+ *   -l KB       how much to read (default: the rest)
+ *   -s N        share that range out among N streams, which take turns
+ *   -1          give all streams the same descriptor
+ *   -v          verify the pattern
+ *   -w          print the number of cached pages whenever it changes; for a
+ *               cold file read from its start, those are the windows' ends
+ *
+ * A FILE of "-" is the standard input.
+ */
+#define _GNU_SOURCE
+#include <err.h>
+#include <errno.h>
+#include <fcntl.h>
+#include <stdbool.h>
+#include <stdint.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+#include <sys/mman.h>
+#include <sys/sendfile.h>
+#include <sys/syscall.h>
+#include <unistd.h>
+
+#ifndef __NR_cachestat
+#define __NR_cachestat 451
+#endif
+
+#define KB 1024L
+#define FILL_BYTES (64 * KB)
+#define DROP_TRIES 500
+#define DROP_PAUSE_US 10000
+
+/* struct cachestat, which older system headers lack. */
+struct page_counts {
+	uint64_t cached, dirty, writeback, evicted, recently_evicted;
+};
+
+struct job {
+	const char *method, *advice;
+	off_t request, offset, length;
+	int streams;
+	bool one_descriptor, verify, windows;
+};
+
+struct stream {
+	int fd;
+	char *map;
+};
+
+static long must(long result, const char *what)
+{
+	if (result < 0)
+		err(1, "%s", what);
+	return result;
+}
+
+static void *must_alloc(size_t bytes)
+{
+	void *memory = malloc(bytes);
+
+	if (!memory)
+		err(1, "malloc");
+	return memory;
+}
+
+static int open_file(const char *path, int flags)
+{
+	return strcmp(path, "-") ? must(open(path, flags, 0644), path) : 0;
+}
+
+static off_t file_size(int fd)
+{
+	return must(lseek(fd, 0, SEEK_END), "lseek");
+}
+
+static char *map_file(int fd)
+{
+	char *map = mmap(NULL, file_size(fd), PROT_READ, MAP_SHARED, fd, 0);
+
+	if (map == MAP_FAILED)
+		err(1, "mmap");
+	return map;
+}
+
+static struct page_counts count_pages(int fd)
+{
+	uint64_t whole_file[2] = {};
+	struct page_counts counts;
+
+	must(syscall(__NR_cachestat, fd, whole_file, &counts, 0), "cachestat");
+	return counts;
+}
+
+static uint64_t pattern_at(off_t pos)
+{
+	return (pos + 1) * 0x9e3779b97f4a7c15ULL;
+}
+
+static void fill(int fd, off_t bytes)
+{
+	uint64_t *words = must_alloc(FILL_BYTES);
+
+	for (off_t pos = 0; pos < bytes; pos += FILL_BYTES) {
+		ssize_t len = bytes - pos < FILL_BYTES ? bytes - pos : FILL_BYTES;
+
+		for (size_t i = 0; i < len / sizeof(*words); i++)
+			words[i] = pattern_at(pos + i * sizeof(*words));
+		if (write(fd, words, len) != len)
+			err(1, "write");
+	}
+	must(fsync(fd), "fsync");
+}
+
+static void verify(const uint64_t *words, off_t pos, size_t len)
+{
+	for (size_t i = 0; i < len / sizeof(*words); i++)
+		if (words[i] != pattern_at(pos + i * sizeof(*words)))
+			errx(1, "wrong data in the request at %lld", (long long)pos);
+}
+
+/* Pages that an earlier readahead is still filling cannot be dropped yet. */
+static void drop(int fd)
+{
+	must(fsync(fd), "fsync");
+	for (int try = 0; try < DROP_TRIES; try++) {
+		posix_fadvise(fd, 0, 0, POSIX_FADV_DONTNEED);
+		if (!count_pages(fd).cached)
+			return;
+		usleep(DROP_PAUSE_US);
+	}
+	errx(1, "some pages stay in the cache");
+}
+
+static void rewrite(int fd)
+{
+	off_t half = file_size(fd) / 2;
+	char *map = map_file(fd);
+
+	must(madvise(map, 2 * half, MADV_SEQUENTIAL), "madvise");
+	if (pwrite(fd, map, half, half) != half)
+		err(1, "pwrite");
+}
+
+static void advise(const struct stream *stream, const char *advice)
+{
+	static const struct {
+		const char *name;
+		int file, map;
+	} hints[] = {
+		{ "normal", POSIX_FADV_NORMAL, MADV_NORMAL },
+		{ "sequential", POSIX_FADV_SEQUENTIAL, MADV_SEQUENTIAL },
+		{ "random", POSIX_FADV_RANDOM, MADV_RANDOM },
+		{ "hugepage", POSIX_FADV_NORMAL, MADV_HUGEPAGE },
+		{}
+	}, *hint = hints;
+
+	while (strcmp(hint->name, advice))
+		if (!(++hint)->name)
+			errx(2, "unknown advice %s", advice);
+	if (stream->map) {
+		must(madvise(stream->map, file_size(stream->fd), hint->map), "madvise");
+		return;
+	}
+	errno = posix_fadvise(stream->fd, 0, 0, hint->file);
+	if (errno)
+		err(1, "posix_fadvise");
+}
+
+static struct stream open_stream(const char *path, const struct job *job)
+{
+	struct stream stream = { .fd = open_file(path, O_RDONLY) };
+
+	if (!strcmp(job->method, "mmap"))
+		stream.map = map_file(stream.fd);
+	if (job->advice)
+		advise(&stream, job->advice);
+	return stream;
+}
+
+static ssize_t read_through_pipe(int fd, bool by_splice, void *buf, off_t pos,
+				 size_t len)
+{
+	static int ends[2];
+	loff_t splice_pos = pos;
+
+	if (!ends[1])
+		must(pipe(ends), "pipe");
+	if (by_splice)
+		len = must(splice(fd, &splice_pos, ends[1], NULL, len, 0), "splice");
+	else
+		len = must(sendfile(ends[1], fd, &pos, len), "sendfile");
+	return len ? read(ends[0], buf, len) : 0;
+}
+
+static ssize_t fetch(const struct stream *stream, const char *method, void *buf,
+		     off_t pos, size_t len)
+{
+	if (stream->map) {
+		memcpy(buf, stream->map + pos, len);
+		return len;
+	}
+	if (!strcmp(method, "read")) {
+		must(lseek(stream->fd, pos, SEEK_SET), "lseek");
+		return read(stream->fd, buf, len);
+	}
+	if (!strcmp(method, "pread"))
+		return pread(stream->fd, buf, len, pos);
+	if (!strcmp(method, "splice") || !strcmp(method, "sendfile"))
+		return read_through_pipe(stream->fd, !strcmp(method, "splice"),
+					 buf, pos, len);
+	errx(2, "unknown method %s", method);
+}
+
+static void print_new_window_end(int fd)
+{
+	static uint64_t last;
+	uint64_t cached = count_pages(fd).cached;
+
+	if (cached != last)
+		printf("%s%llu", last ? " " : "", (unsigned long long)cached);
+	last = cached;
+}
+
+static void read_streams(const char *path, const struct job *job)
+{
+	struct stream *streams = must_alloc(job->streams * sizeof(*streams));
+	void *buf = must_alloc(job->request);
+	off_t share;
+
+	streams[0] = open_stream(path, job);
+	for (int i = 1; i < job->streams; i++)
+		streams[i] = job->one_descriptor ? streams[0] : open_stream(path, job);
+	share = (job->length ?: file_size(streams[0].fd) - job->offset) / job->streams;
+
+	for (off_t done = 0; done < share; done += job->request) {
+		ssize_t len = share - done < job->request ? share - done : job->request;
+
+		for (int i = 0; i < job->streams; i++) {
+			off_t pos = job->offset + i * share + done;
+
+			if (must(fetch(&streams[i], job->method, buf, pos, len), path) != len)
+				errx(1, "short read at %lld", (long long)pos);
+			if (job->verify)
+				verify(buf, pos, len);
+			if (job->windows)
+				print_new_window_end(streams[i].fd);
+		}
+	}
+	if (job->windows)
+		putchar('\n');
+}
+
+static struct job parse_job(int argc, char **argv)
+{
+	struct job job = { .method = "read", .request = 8 * KB, .streams = 1 };
+	int option;
+
+	while ((option = getopt(argc, argv, "m:a:b:o:l:s:1vw")) != -1) {
+		switch (option) {
+		case 'm':
+			job.method = optarg;
+			break;
+		case 'a':
+			job.advice = optarg;
+			break;
+		case 'b':
+			job.request = atoll(optarg) * KB;
+			break;
+		case 'o':
+			job.offset = atoll(optarg) * KB;
+			break;
+		case 'l':
+			job.length = atoll(optarg) * KB;
+			break;
+		case 's':
+			job.streams = atoi(optarg);
+			break;
+		case '1':
+			job.one_descriptor = true;
+			break;
+		case 'v':
+			job.verify = true;
+			break;
+		case 'w':
+			job.windows = true;
+			break;
+		default:
+			exit(2);
+		}
+	}
+	if (job.request <= 0 || job.streams <= 0)
+		errx(2, "-b and -s take a positive number");
+	return job;
+}
+
+int main(int argc, char **argv)
+{
+	const char *command = argc > 2 ? argv[1] : "";
+
+	if (!strcmp(command, "fill") && argc == 4) {
+		fill(open_file(argv[2], O_WRONLY | O_CREAT), atoll(argv[3]) * KB);
+	} else if (!strcmp(command, "drop")) {
+		drop(open_file(argv[2], O_RDONLY));
+	} else if (!strcmp(command, "cached")) {
+		struct page_counts counts = count_pages(open_file(argv[2], O_RDONLY));
+
+		printf("%llu %llu\n", (unsigned long long)counts.cached,
+		       (unsigned long long)counts.dirty);
+	} else if (!strcmp(command, "rewrite")) {
+		rewrite(open_file(argv[2], O_RDWR));
+	} else if (!strcmp(command, "read")) {
+		struct job job = parse_job(argc - 2, argv + 2);
+
+		read_streams(argv[2], &job);
+	} else {
+		errx(2, "usage: fileio fill|drop|cached|rewrite|read FILE ...");
+	}
+	return 0;
+}

@@ -1,0 +1,153 @@
+# SPDX-License-Identifier: GPL-2.0
+# shellcheck shell=bash disable=SC2034,SC2154
+# Disks, arrays, volumes and file systems. Each new_THING sets $THING and defers
+# its removal.
+
+# A multiple of every chunk size in the tests, so that the strips of a member
+# start at multiples of the chunk size.
+DATA_OFFSET_KB=3072
+DISK_MB=64
+serial=0
+
+# udev reads every new device, which would show up in the counts.
+settle() {
+	[ ! -e /run/udev/control ] || udevadm settle
+}
+
+# Print the sysfs directory of a device, or of the disk that a partition is on.
+sysfs_dir() {
+	local dir
+
+	dir=$(stat -Lc '0x%t 0x%T' "$1")
+	dir=/sys/dev/block/$((${dir% *})):$((${dir#* }))
+	[ ! -e "$dir/partition" ] || dir+=/..
+	echo "$dir"
+}
+
+# new_loop FILE [LOSETUP_OPTION...]
+new_loop() {
+	loop=$(losetup --find --show "${@:2}" "$1")
+	defer losetup --detach "$loop"
+	echo "${ROTATIONAL:-1}" >"/sys/block/${loop#/dev/}/queue/rotational"
+}
+
+# A sparse disk in memory that claims to rotate.
+new_disk() {
+	local image=$tmp/disk$((++serial))
+
+	truncate -s "${DISK_MB}M" "$image"
+	defer rm "$image"
+	new_loop "$image"
+	disk=$loop
+}
+
+# new_disks COUNT
+new_disks() {
+	disks=()
+	while ((${#disks[@]} < $1)); do
+		new_disk
+		disks+=("$disk")
+	done
+}
+
+stop_array() {
+	settle
+	[ ! -e "/sys/block/${1#/dev/}" ] || eventually mdadm --stop "$1"
+}
+
+# new_md LEVEL CHUNK_KB [--OPTION...] MEMBER...
+new_md() {
+	local level=$1 chunk=$2 options=() minor=100
+
+	shift 2
+	while [[ $1 == --* ]]; do
+		options+=("$1")
+		shift
+	done
+	[ "$level" = raid1 ] || options+=("--chunk=$chunk")
+	while [ -e "/sys/block/md$minor" ]; do
+		((++minor))
+	done
+	md=/dev/md$minor
+	defer stop_array "$md"
+	quietly mdadm --create "$md" --run --assume-clean --level="$level" \
+		--metadata=1.2 --data-offset="${DATA_OFFSET_KB}K" \
+		--raid-devices=$# "${options[@]}" "$@"
+	settle
+}
+
+# new_array LEVEL DISKS CHUNK_KB [--OPTION...]: sets $md and $disks.
+new_array() {
+	new_disks "$2"
+	new_md "$1" "${@:3}" "${disks[@]}"
+}
+
+# new_dm TABLE
+new_dm() {
+	local name=striping_readahead_$$_$((++serial))
+
+	dmsetup create "$name" <<<"$1"
+	dm=/dev/mapper/$name
+	defer dmsetup remove --retry "$name"
+	settle
+}
+
+# new_vg DEVICE...: a volume group that LVM sees and nothing else. Its extents
+# are 1 MiB and start $PV_OFFSET_KB into each device.
+new_vg() {
+	local accept
+
+	printf -v accept '"a|^%s$|", ' "$@"
+	export LVM_SYSTEM_DIR=$tmp/lvm
+	mkdir -p "$LVM_SYSTEM_DIR"
+	cat >"$LVM_SYSTEM_DIR/lvm.conf" <<-END
+		devices { global_filter = [ $accept "r|.*|" ] use_devicesfile = 0 }
+		activation { monitoring = 0 reserved_memory = 0 use_mlockall = 0 }
+		global { thin_check_executable = "" }
+		backup { backup = 0 archive = 0 }
+	END
+	vg=striping_readahead_$$
+	quietly lvm vgcreate --physicalextentsize 1m \
+		--dataalignment "${PV_OFFSET_KB:-1024}k" "$vg" "$@"
+	defer lvm vgremove --force "$vg"
+}
+
+# new_lv OPTION...
+new_lv() {
+	local name=lv$((++serial))
+
+	quietly lvm lvcreate --yes --name "$name" "$vg" "$@"
+	lv=/dev/$vg/$name
+	settle
+}
+
+# new_fs TYPE DEVICE [MKFS_OPTION...]: sets $mnt.
+new_fs() {
+	local -A usual=(
+		[ext4]='-F -b 4096 -E lazy_itable_init=1,lazy_journal_init=1'
+		[xfs]='-f' [btrfs]='-f' [f2fs]='-f'
+	)
+
+	# shellcheck disable=SC2086
+	quietly "mkfs.$1" -q ${usual[$1]} "${@:3}" "$2"
+	mnt=$tmp/mnt$((++serial))
+	mkdir "$mnt"
+	settle
+	mount -t "$1" -o noatime "$2" "$mnt"
+	defer umount "$mnt"
+}
+
+# new_cgroup LIMIT_MB
+new_cgroup() {
+	cgroup=/sys/fs/cgroup/striping_readahead_$$_$((++serial))
+	echo +memory >/sys/fs/cgroup/cgroup.subtree_control
+	mkdir "$cgroup"
+	defer eventually rmdir "$cgroup"
+	echo "$1M" >"$cgroup/memory.max"
+}
+
+# in_cgroup COMMAND...
+in_cgroup() (
+	echo 0 >"$cgroup/cgroup.procs"
+	"$@"
+)

@@ -1,0 +1,139 @@
+# SPDX-License-Identifier: GPL-2.0
+# shellcheck shell=bash
+# Results, requirements and clean-up. A command that fails outside a check ends
+# the test as failed.
+
+# shellcheck source=/dev/null
+. "$TEST_DIR/../kselftest/ktap_helpers.sh"
+
+undo=()
+
+skip_all() {
+	ktap_skip_all "$*"
+	exit "$KSFT_SKIP"
+}
+
+# requires PROGRAM...
+requires() {
+	local program
+
+	for program; do
+		command -v "$program" >/dev/null || skip_all "needs $program"
+	done
+}
+
+# requires_fs TYPE...
+requires_fs() {
+	local type
+
+	for type; do
+		modprobe -q "fs-$type" 2>/dev/null || true
+		grep -qw "$type" /proc/filesystems || skip_all "needs $type in the kernel"
+	done
+}
+
+# check DESCRIPTION COMMAND...
+check() {
+	if "${@:2}"; then
+		ktap_test_pass "$1"
+	else
+		ktap_test_fail "$1"
+	fi
+}
+
+# expect DESCRIPTION ACTUAL OPERATOR WANTED, with an operator of test(1)
+expect() {
+	if test "$2" "$3" "$4"; then
+		ktap_test_pass "$1"
+	else
+		echo "# got '$2', wanted $3 '$4'"
+		ktap_test_fail "$1"
+	fi
+}
+
+# Run a command, and show its output only if it fails.
+quietly() {
+	local output
+
+	output=$("$@" 2>&1) && return 0
+	echo "# ${output//$'\n'/$'\n'# }"
+	return 1
+}
+
+# Run a command until it succeeds, for a minute at most.
+eventually() {
+	local deadline=$((SECONDS + 60))
+
+	until "$@"; do
+		((SECONDS < deadline)) || return 1
+		sleep 0.1
+	done
+}
+
+has_exited() {
+	! kill -0 "$1" 2>/dev/null
+}
+
+# Run a command when the scenario, or else the test, ends. Last in, first out.
+defer() {
+	undo+=("${*@Q}")
+}
+
+unwind_to() {
+	local command
+
+	while ((${#undo[@]} > $1)); do
+		command=${undo[-1]}
+		unset 'undo[-1]'
+		quietly eval "$command" || ktap_test_fail "clean-up: $command"
+	done
+}
+
+# scenario FUNCTION ARG...: run it, then take down what it set up.
+scenario() {
+	local depth=${#undo[@]}
+
+	"$@"
+	unwind_to "$depth"
+}
+
+kernel_log_is_clean() {
+	! dmesg | sed -n "/$log_mark/,\$p" |
+		grep -E 'WARNING:|BUG:|UBSAN:|Oops|Call Trace:|blocked for more'
+}
+
+backtrace() {
+	local frame=0 place
+
+	while place=$(caller $frame); do
+		echo "# failed at line ${place%% *} of ${place##*/}" >&2
+		((++frame))
+	done
+}
+
+finish() {
+	local status=$?
+
+	set +e
+	trap - ERR
+	((status == 0)) || ktap_test_fail "the test ran to its end"
+	unwind_to 0
+	check "no kernel warning" kernel_log_is_clean
+	ktap_set_plan $((KTAP_TESTNO - 1))
+	ktap_finished
+}
+
+# Call this after the requirements.
+start() {
+	log_mark="striping_readahead: ${0##*/} $$ $SRANDOM"
+	echo "$log_mark" >/dev/kmsg
+	ktap_print_header
+	trap finish EXIT
+	trap 'exit 1' INT TERM
+	trap backtrace ERR
+	set -Eeu
+	tmp=$(mktemp -d)
+	defer rmdir "$tmp"
+	mount -t tmpfs -o size=90% striping_readahead "$tmp"
+	defer umount "$tmp"
+}

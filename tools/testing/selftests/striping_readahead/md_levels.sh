@@ -1,0 +1,55 @@
+#!/bin/bash
+# SPDX-License-Identifier: GPL-2.0
+# Every md level, and arrays of arrays.
+
+# shellcheck source-path=SCRIPTDIR source=lib.sh
+. "$(dirname "$0")/lib.sh"
+start
+
+# striped LEVEL MEMBERS DISKS [--OPTION...]
+striped() {
+	new_array "$1" "$2" 64 "${@:4}"
+	check_stack "$1${4:+ $4}" "$md" 64 "$3"
+}
+
+unstriped() {
+	new_array "$1" 2 64
+	check_idle "$1" "$md" no-strip
+}
+
+# new_nested TOP_LEVEL CHUNK_KB LEG_LEVEL DISKS_PER_LEG
+new_nested() {
+	local legs=() members=()
+
+	while ((${#legs[@]} < 2)); do
+		new_array "$3" "$4" 64
+		legs+=("$md")
+		members+=("${disks[@]}")
+	done
+	new_md "$1" "$2" "${legs[@]}"
+	disks=("${members[@]}")
+}
+
+# The top layer's own chunk and width count.
+striped_on_top() {
+	new_nested raid0 "$@"
+	check_stack "raid0 over $2" "$md" "$1" 2
+}
+
+unstriped_on_top() {
+	new_nested "$1" 64 raid0 2
+	check_idle "$1 over raid0" "$md" unknown-mapping
+}
+
+scenario striped raid4 4 3
+scenario striped raid5 4 3
+scenario striped raid6 5 3
+scenario striped raid10 4 2 --layout=n2
+scenario striped raid10 4 4 --layout=f2
+scenario striped raid10 4 4 --layout=o2
+scenario unstriped raid1
+scenario unstriped linear
+scenario striped_on_top 64 raid5 3
+scenario striped_on_top 128 raid1 2
+scenario unstriped_on_top raid1
+scenario unstriped_on_top linear

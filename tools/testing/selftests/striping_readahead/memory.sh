@@ -1,0 +1,76 @@
+#!/bin/bash
+# SPDX-License-Identifier: GPL-2.0
+# Windows fit the memory that a reader has, whatever the knobs say.
+
+# shellcheck source-path=SCRIPTDIR source=lib.sh
+. "$(dirname "$0")/lib.sh"
+requires setpriv
+grep -qsw memory /sys/fs/cgroup/cgroup.controllers || skip_all "needs the memory cgroup"
+start
+
+LIMIT_MB=16
+TOTAL_KB=131072
+
+# Set $percent to what the disks read, as a share of what 32 streams ask for.
+read_in_cgroup() {
+	local before
+
+	before=$(kb_read_by "${disks[@]}")
+	in_cgroup fileio read "$md" -b 64 -s 32 -l "$TOTAL_KB"
+	percent=$((($(kb_read_by "${disks[@]}") - before) * 100 / TOTAL_KB))
+}
+
+lone_reader() {
+	trace striping_ra cold_read "$md" -b 64 -o "$TOTAL_KB" -l 65536
+}
+
+oom_kills() {
+	awk '$1 == "oom_kill" { print $2 }' "$cgroup/memory.events"
+}
+
+DISK_MB=512 new_array raid0 3 64
+new_cgroup "$LIMIT_MB"
+lone_reader
+before_thrashing=$(largest_traced_window)
+expect "adaptive: a lone stream gets several stripes" "$before_thrashing" -ge 192
+
+knob "$md" mode off
+set_read_ahead "$md" 1024
+read_in_cgroup
+expect "off: large windows thrash in this cgroup" "$percent" -gt 150
+
+knob "$md" mode adaptive
+read_in_cgroup
+expect "adaptive: at most 1.10 bytes are read per byte delivered" "$percent" -le 110
+set_read_ahead "$md" 4192256
+read_in_cgroup
+expect "adaptive: the same with an absurd read_ahead_kb" "$percent" -le 110
+
+# Another user of the cgroup's memory makes it lose what it has read ahead.
+lose_window() {
+	fileio read - -b 64 -l 2048 <&3
+	echo "${LIMIT_MB}M" >"$cgroup/memory.reclaim" 2>/dev/null || true
+	fileio read - -b 64 -o 2048 -l 2048 <&3
+}
+lost_kb=$(stat_of "$md" lost_kb)
+in_cgroup lose_window 3<"$md"
+expect "adaptive: pages evicted unread are counted" "$(stat_of "$md" lost_kb)" -gt "$lost_kb"
+
+lone_reader
+expect "adaptive: the cgroup's trouble does not shrink others' windows" \
+	"$(largest_traced_window)" -ge $((before_thrashing * 9 / 10))
+
+trace striping_ra in_cgroup setpriv --reuid=65534 --regid=65534 --clear-groups \
+	/proc/self/fd/4 read - -b 64 -l 65536 -a sequential <"$md" 4<"$TEST_DIR/fileio"
+expect "adaptive: an unprivileged reader's windows fit its cgroup" \
+	"$(largest_traced_window)" -le $((LIMIT_MB * 256 / 2))
+
+knob "$md" factor 6
+lone_reader
+expect "adaptive: a written factor caps the window" "$(largest_traced_window)" = 96
+
+knob "$md" mode extended
+knob "$md" factor 4096
+check "extended: a huge factor only thrashes the cgroup" \
+	in_cgroup fileio read "$md" -b 64 -l 32768
+expect "nothing was killed for want of memory" "$(oom_kills)" = 0
