@@ -1,0 +1,20 @@
+/* SPDX-License-Identifier: GPL-2.0 */
+#ifndef _LINUX_RA_LEDGER_H
+#define _LINUX_RA_LEDGER_H
+
+#include <linux/types.h>
+
+/**
+ * struct ra_ledger - What readahead has done with one pool of memory.
+ * @clock: Pages read ahead so far.  It wraps; only differences count.
+ * @debt: Pages that were evicted unread and are not yet paid off.
+ *
+ * Each array has one, and so has each memory cgroup.  See
+ * mm/striping_ra/adaptive.c.
+ */
+struct ra_ledger {
+	atomic_t clock;
+	unsigned int debt;
+};
+
+#endif /* _LINUX_RA_LEDGER_H */

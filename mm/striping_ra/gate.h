@@ -1,0 +1,15 @@
+/* SPDX-License-Identifier: GPL-2.0 */
+#ifndef _MM_STRIPING_RA_GATE_H
+#define _MM_STRIPING_RA_GATE_H
+
+#include "window.h"
+
+bool ra_gate_is_open(const struct striping_ra *sra, unsigned long queue,
+		     bool small);
+bool ra_gate_wait(struct striping_ra *sra, unsigned long queue,
+		  unsigned int size);
+void ra_gate_pass(struct striping_ra_gate *gate);
+void ra_gate_reserve(struct striping_ra_gate *gate, unsigned int size);
+void ra_gate_unreserve(struct striping_ra_gate *gate, unsigned int size);
+
+#endif /* _MM_STRIPING_RA_GATE_H */

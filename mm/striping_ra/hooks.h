@@ -1,0 +1,103 @@
+/* SPDX-License-Identifier: GPL-2.0 */
+/* What the page cache sees of striping-aware readahead. */
+#ifndef _MM_STRIPING_RA_HOOKS_H
+#define _MM_STRIPING_RA_HOOKS_H
+
+#include <linux/pagemap.h>
+
+#ifdef CONFIG_STRIPING_AWARE_READAHEAD
+
+/*
+ * readahead_control._hints.  Callers that give none keep the usual windows:
+ * their file can be NULL, or belong to another mapping.
+ */
+enum {
+	STRIPING_RA_READ	= BIT(0),
+	STRIPING_RA_FAULT	= BIT(1),
+	/* The fault is in an MADV_SEQUENTIAL mapping. */
+	STRIPING_RA_SEQUENTIAL	= BIT(2),
+	/* The caller would sleep on the I/O anyway, and holds no mm lock. */
+	STRIPING_RA_MAY_WAIT	= BIT(3),
+	/* The window being read is fitted to the strips. */
+	STRIPING_RA_FITTED	= BIT(4),
+};
+
+static inline void striping_ra_hint_read(struct readahead_control *ractl,
+					 const struct kiocb *iocb)
+{
+	ractl->_hints = STRIPING_RA_READ;
+	if (!(iocb->ki_flags & (IOCB_NOWAIT | IOCB_WAITQ)))
+		ractl->_hints |= STRIPING_RA_MAY_WAIT;
+}
+
+static inline void striping_ra_hint_fault(struct readahead_control *ractl,
+					  unsigned long vm_flags, bool unlocked)
+{
+	/* These windows have to end on huge pages, not on strips. */
+	if (vm_flags & VM_HUGEPAGE)
+		return;
+
+	ractl->_hints = STRIPING_RA_FAULT;
+	if (vm_flags & VM_SEQ_READ)
+		ractl->_hints |= STRIPING_RA_SEQUENTIAL;
+	if (unlocked)
+		ractl->_hints |= STRIPING_RA_MAY_WAIT;
+}
+
+/*
+ * How much to read when large folios fail part of the way.  Starting afresh
+ * with the whole size would carry a fitted window past its strip boundary.
+ */
+static inline unsigned long striping_ra_unread(struct readahead_control *ractl,
+					       const struct file_ra_state *ra)
+{
+	if (ractl->_hints & STRIPING_RA_FITTED)
+		return ra->start + ra->size - readahead_index(ractl);
+	return ra->size;
+}
+
+/* Each returns false to leave the window to its caller. */
+bool striping_ra_miss(struct readahead_control *ractl, unsigned long req_count);
+bool striping_ra_marker(struct readahead_control *ractl, struct folio *folio,
+			unsigned long req_count);
+bool striping_ra_around(struct readahead_control *ractl);
+
+#else
+
+static inline void striping_ra_hint_read(struct readahead_control *ractl,
+					 const struct kiocb *iocb)
+{
+}
+
+static inline void striping_ra_hint_fault(struct readahead_control *ractl,
+					  unsigned long vm_flags, bool unlocked)
+{
+}
+
+static inline unsigned long striping_ra_unread(struct readahead_control *ractl,
+					       const struct file_ra_state *ra)
+{
+	return ra->size;
+}
+
+static inline bool striping_ra_miss(struct readahead_control *ractl,
+				    unsigned long req_count)
+{
+	return false;
+}
+
+static inline bool striping_ra_marker(struct readahead_control *ractl,
+				      struct folio *folio,
+				      unsigned long req_count)
+{
+	return false;
+}
+
+static inline bool striping_ra_around(struct readahead_control *ractl)
+{
+	return false;
+}
+
+#endif /* CONFIG_STRIPING_AWARE_READAHEAD */
+
+#endif /* _MM_STRIPING_RA_HOOKS_H */
