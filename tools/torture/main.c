@@ -1,0 +1,220 @@
+// SPDX-License-Identifier: GPL-2.0
+/*
+ * The workload of the torture test: one process for each reader, writer and
+ * meddler. run.sh puts arrays under it. Each process prints "name number"
+ * lines that say what it did.
+ */
+#include <err.h>
+#include <errno.h>
+#include <fcntl.h>
+#include <limits.h>
+#include <signal.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+#include <sys/wait.h>
+#include <unistd.h>
+
+#include "torture.h"
+
+#define MODEL_PATH	"/tmp/torture.model"
+#define NR_READERS	6
+#define MAX_TALLIES	32
+#define HANG_SECONDS	180	/* for the workers to finish, once told to */
+
+static const char usage[] =
+	"usage: torture create SEED DIR|DEVICE MIB\n"
+	"       torture stress SEED SECONDS QUEUE_DIR CGROUP_DIR [MOUNT_POINT]\n"
+	"       torture faults SEED SECONDS QUEUE_DIR\n"
+	"       torture knobs  SEED SECONDS QUEUE_DIR\n"
+	"       torture verify SEED\n";
+
+static struct tally {
+	const char *what;
+	unsigned long total;
+} tallies[MAX_TALLIES];
+
+static unsigned int seed;
+
+long random_below(long limit)
+{
+	return random() % limit;
+}
+
+void nap(long max_ms)
+{
+	usleep(random_below(max_ms * 1000));
+}
+
+void count(const char *what, unsigned long amount)
+{
+	struct tally *tally = tallies;
+
+	while (tally->what && strcmp(tally->what, what))
+		if (++tally == tallies + MAX_TALLIES)
+			errx(EXIT_FAILURE, "too many kinds of event");
+	tally->what = what;
+	tally->total += amount;
+}
+
+static void print_tallies(void)
+{
+	for (int i = 0; i < MAX_TALLIES && tallies[i].what; i++)
+		printf("%s %lu\n", tallies[i].what, tallies[i].total);
+}
+
+int open_or_die(const char *path, int flags)
+{
+	int fd = open(path, flags, 0600);
+
+	if (fd < 0)
+		err(EXIT_FAILURE, "%s", path);
+	return fd;
+}
+
+bool write_text(const char *dir, const char *name, const char *text)
+{
+	char path[PATH_MAX];
+	bool written;
+	int fd;
+
+	snprintf(path, sizeof(path), "%s/%s", dir, name);
+	fd = open(path, O_WRONLY);
+	if (fd < 0)
+		return false;
+	written = write(fd, text, strlen(text)) >= 0;
+	close(fd);
+	return written;
+}
+
+/* Returns true in the new worker, which has a random sequence of its own. */
+static bool fork_worker(void)
+{
+	static unsigned int nr_workers;
+	pid_t pid = fork();
+
+	if (pid < 0)
+		err(EXIT_FAILURE, "fork");
+	srandom(seed * 64 + ++nr_workers);
+	return !pid;
+}
+
+#define SPAWN(work)				\
+	do {					\
+		if (fork_worker()) {		\
+			work;			\
+			exit(EXIT_SUCCESS);	\
+		}				\
+	} while (0)
+
+static void on_alarm(int signal)
+{
+	static const char message[] = "torture: a worker hangs\n";
+
+	if (model->stop) {
+		write(STDERR_FILENO, message, sizeof(message) - 1);
+		_exit(128 + signal);
+	}
+	model->stop = true;
+	alarm(HANG_SECONDS);
+}
+
+static int supervise(unsigned int seconds)
+{
+	int status, result = EXIT_SUCCESS;
+
+	signal(SIGALRM, on_alarm);
+	alarm(seconds);
+	while (wait(&status) > 0) {
+		if (WIFSIGNALED(status))
+			warnx("a worker died: %s", strsignal(WTERMSIG(status)));
+		if (status && result == EXIT_SUCCESS) {
+			result = EXIT_FAILURE;
+			model->stop = true;
+			alarm(HANG_SECONDS);
+		}
+	}
+	return result;
+}
+
+static void run_confined_reader(const char *cgroup_dir)
+{
+	if (!write_text(cgroup_dir, "cgroup.procs", "0"))
+		err(EXIT_FAILURE, "%s", cgroup_dir);
+	run_reader(false);
+}
+
+static void start_stress(const char *queue_dir, const char *cgroup_dir, const char *mount_point)
+{
+	open_shared_descriptors();
+	for (int i = 0; i < NR_READERS / 2; i++) {
+		SPAWN(run_reader(false));
+		SPAWN(run_confined_reader(cgroup_dir));
+	}
+	for (int i = NR_STEADY_FILES; i < model->nr_files; i++)
+		SPAWN(run_writer(&model->files[i]));
+	SPAWN(run_knob_turner(queue_dir));
+	SPAWN(run_evictor());
+	SPAWN(run_squeezer(cgroup_dir));
+	if (mount_point)
+		SPAWN(run_freezer(mount_point));
+}
+
+/* No writers here: after a failed write, a file may hold anything. */
+static void start_faults(const char *queue_dir)
+{
+	open_shared_descriptors();
+	for (int i = 0; i < NR_READERS; i++)
+		SPAWN(run_reader(true));
+	SPAWN(run_knob_turner(queue_dir));
+	SPAWN(run_evictor());
+}
+
+static long parse_number(const char *word, long min, long max)
+{
+	char *end;
+	long value = strtol(word, &end, 10);
+
+	if (end == word || *end || value < min || value > max)
+		errx(EXIT_FAILURE, "%s is not a number from %ld to %ld", word, min, max);
+	return value;
+}
+
+int main(int argc, char **argv)
+{
+	const char *command = argc > 2 ? argv[1] : "";
+	bool create = !strcmp(command, "create") && argc == 5;
+	bool verify = !strcmp(command, "verify") && argc == 3;
+	bool stress = !strcmp(command, "stress") && (argc == 6 || argc == 7);
+	bool faults = !strcmp(command, "faults") && argc == 5;
+	bool knobs = !strcmp(command, "knobs") && argc == 5;
+	long seconds;
+
+	if (!create && !verify && !stress && !faults && !knobs) {
+		fputs(usage, stderr);
+		return EXIT_FAILURE;
+	}
+	seed = parse_number(argv[2], 0, INT_MAX);
+	srandom(seed);
+	map_model(MODEL_PATH, create);
+	model->stop = false;
+	atexit(print_tallies);
+
+	if (create) {
+		create_files(argv[3], parse_number(argv[4], 1, MAX_FILE_SIZE / MIB) * MIB);
+		return EXIT_SUCCESS;
+	}
+	if (verify) {
+		verify_files();
+		return EXIT_SUCCESS;
+	}
+
+	seconds = parse_number(argv[3], 1, INT_MAX);
+	if (stress)
+		start_stress(argv[4], argv[5], argv[6]);
+	else if (faults)
+		start_faults(argv[4]);
+	else
+		SPAWN(run_knob_turner(argv[4]));
+	return supervise(seconds);
+}

@@ -1,0 +1,119 @@
+// SPDX-License-Identifier: GPL-2.0
+/* Meddlers: change the settings and the memory that readahead works with. */
+#include <err.h>
+#include <errno.h>
+#include <fcntl.h>
+#include <linux/fs.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <sys/ioctl.h>
+#include <unistd.h>
+
+#include "torture.h"
+
+#define PREFIX		"striping_aware_read_ahead_"
+
+/* Each ends with the value that undoes it. */
+static const struct knob {
+	const char *name;
+	const char *values[6];
+} knobs[] = {
+	{ PREFIX "mode", { "off", "basic", "extended", "extended", "adaptive", "auto" } },
+	{ PREFIX "mode", { "basic", "basic", "extended", "adaptive", "adaptive", "auto" } },
+	{ PREFIX "strip_kb", { "0", "4", "12", "1000", "262144", "auto" } },
+	{ PREFIX "threshold", { "0", "1", "4", "32", "65535", "auto" } },
+	{ PREFIX "factor", { "1", "2", "7", "64", "4096", "auto" } },
+	{ PREFIX "kb", { "4", "20", "128", "4096", "262144", "auto" } },
+	{ PREFIX "disks", { "1", "2", "3", "17", "255", "auto" } },
+	{ PREFIX "offset_kb", { "0", "4", "36", "1020", "65532", "auto" } },
+	{ "read_ahead_kb", { "0", "4", "128", "32768", "4192256", "1024" } },
+	/* This one makes the block layer apply the queue's limits again. */
+	{ "iostats", { "0", "0", "0", "1", "1", "1" } },
+};
+
+static void turn(const char *queue_dir, const struct knob *knob, const char *value)
+{
+	if (write_text(queue_dir, knob->name, value))
+		count("knob_write", 1);
+	else if (errno == ENOENT || errno == ENODEV)
+		count("knob_gone", 1);		/* the array is being stopped */
+	else
+		err(EXIT_FAILURE, "%s = %s", knob->name, value);
+}
+
+static void read_stat(const char *queue_dir)
+{
+	char text[4096];
+	int fd;
+
+	snprintf(text, sizeof(text), "%s/" PREFIX "stat", queue_dir);
+	fd = open(text, O_RDONLY);
+	if (fd < 0)
+		return;
+	if (read(fd, text, sizeof(text)) > 0)
+		count("stat_read", 1);
+	close(fd);
+}
+
+void run_knob_turner(const char *queue_dir)
+{
+	while (!model->stop) {
+		const struct knob *knob = &PICK(knobs);
+
+		/* Undo half of the time, so that the defaults get their share. */
+		if (random_below(2))
+			turn(queue_dir, knob, PICK(knob->values));
+		else
+			turn(queue_dir, knob, knob->values[ARRAY_SIZE(knob->values) - 1]);
+		read_stat(queue_dir);
+		nap(60);
+	}
+}
+
+/* Keep the files cold: cached data needs no readahead. */
+void run_evictor(void)
+{
+	while (!model->stop) {
+		int fd = open(model->files[random_below(model->nr_files)].path, O_RDONLY);
+		off_t pos = random_below(2) ? 0 : random_below(model->size_limit);
+
+		if (fd >= 0) {
+			if (!posix_fadvise(fd, pos, 0, POSIX_FADV_DONTNEED))
+				count("evict", 1);
+			close(fd);
+		}
+		/* Slab too: ext4 then has to read its extent trees again. */
+		if (!random_below(20) && write_text("/proc/sys/vm", "drop_caches", "3"))
+			count("drop_caches", 1);
+		nap(100);
+	}
+}
+
+void run_squeezer(const char *cgroup_dir)
+{
+	static const char *const limits[] = { "12M", "16M", "24M", "max" };
+
+	while (!model->stop) {
+		if (!write_text(cgroup_dir, "memory.high", PICK(limits)))
+			err(EXIT_FAILURE, "%s/memory.high", cgroup_dir);
+		/* This one fails when there is less to reclaim than is asked. */
+		write_text(cgroup_dir, "memory.reclaim", "4M");
+		count("squeeze", 1);
+		nap(500);
+	}
+}
+
+void run_freezer(const char *mount_point)
+{
+	int fd = open_or_die(mount_point, O_RDONLY);
+
+	while (!model->stop) {
+		nap(2000);
+		if (ioctl(fd, FIFREEZE, 0))
+			err(EXIT_FAILURE, "%s: freeze", mount_point);
+		nap(300);
+		if (ioctl(fd, FITHAW, 0))
+			err(EXIT_FAILURE, "%s: thaw", mount_point);
+		count("freeze", 1);
+	}
+}

@@ -1,0 +1,274 @@
+// SPDX-License-Identifier: GPL-2.0
+/* Readers: streams through each read path, checked against the model. */
+#include <err.h>
+#include <errno.h>
+#include <fcntl.h>
+#include <liburing.h>
+#include <setjmp.h>
+#include <signal.h>
+#include <stdlib.h>
+#include <string.h>
+#include <sys/mman.h>
+#include <sys/param.h>
+#include <sys/sendfile.h>
+#include <sys/uio.h>
+#include <unistd.h>
+
+#include "torture.h"
+
+struct stream {
+	struct test_file *file;
+	int fd;
+	char *map;
+	off_t pos;
+	size_t len;
+};
+
+struct read_path {
+	const char *name;
+	ssize_t (*read)(struct stream *stream);
+	int open_flags;
+	bool shared;
+	bool mapped;
+	int map_advice;
+};
+
+static _Alignas(BLOCK) char buffer[MAX_IO];
+static int shared_fds[NR_FILES];
+static int pipe_fds[2];
+static struct io_uring ring;
+static sigjmp_buf bus_error;
+static bool errors_expected;
+
+static ssize_t by_read(struct stream *stream)
+{
+	return read(stream->fd, buffer, stream->len);
+}
+
+static ssize_t by_pread(struct stream *stream)
+{
+	return pread(stream->fd, buffer, stream->len, stream->pos);
+}
+
+static ssize_t by_nowait(struct stream *stream)
+{
+	struct iovec vector = { buffer, stream->len };
+	ssize_t got = preadv2(stream->fd, &vector, 1, stream->pos, RWF_NOWAIT);
+
+	return got < 0 && (errno == EAGAIN || errno == EOPNOTSUPP) ? by_pread(stream) : got;
+}
+
+static ssize_t by_willneed(struct stream *stream)
+{
+	posix_fadvise(stream->fd, stream->pos, 2 * stream->len, POSIX_FADV_WILLNEED);
+	return by_pread(stream);
+}
+
+static ssize_t drain_pipe(ssize_t len)
+{
+	if (len > 0 && read(pipe_fds[0], buffer, len) != len)
+		err(EXIT_FAILURE, "pipe");
+	return len;
+}
+
+static ssize_t by_splice(struct stream *stream)
+{
+	return drain_pipe(splice(stream->fd, NULL, pipe_fds[1], NULL, stream->len, 0));
+}
+
+static ssize_t by_sendfile(struct stream *stream)
+{
+	return drain_pipe(sendfile(pipe_fds[1], stream->fd, NULL, stream->len));
+}
+
+static ssize_t by_io_uring(struct stream *stream)
+{
+	struct io_uring_cqe *completion;
+	int result;
+
+	io_uring_prep_read(io_uring_get_sqe(&ring), stream->fd, buffer, stream->len, stream->pos);
+	do {
+		result = io_uring_submit(&ring);
+	} while (errors_expected && (result == -EAGAIN || result == -ENOMEM));
+	if (result >= 0)
+		result = io_uring_wait_cqe(&ring, &completion);
+	if (result < 0)
+		errx(EXIT_FAILURE, "io_uring: %s", strerror(-result));
+
+	result = completion->res;
+	io_uring_cqe_seen(&ring, completion);
+	errno = -result;
+	return MAX(result, -1);
+}
+
+static void on_bus_error(int signal)
+{
+	siglongjmp(bus_error, signal);
+}
+
+static ssize_t by_mapping(struct stream *stream)
+{
+	off_t left = stream->file->size - stream->pos;
+
+	if (left <= 0)
+		return 0;
+	stream->len = MIN((off_t)stream->len, left);
+	if (sigsetjmp(bus_error, true)) {
+		errno = EFAULT;
+		return -1;
+	}
+	memcpy(buffer, stream->map + stream->pos, stream->len);
+	return stream->len;
+}
+
+static const struct read_path shared_path = {
+	.name = "shared_pread", .read = by_pread, .shared = true,
+};
+
+static const struct read_path read_paths[] = {
+	{ .name = "read", .read = by_read },
+	{ .name = "pread", .read = by_pread },
+	{ .name = "nowait_read", .read = by_nowait },
+	{ .name = "willneed_read", .read = by_willneed },
+	{ .name = "direct_read", .read = by_pread, .open_flags = O_DIRECT },
+	{ .name = "splice", .read = by_splice },
+	{ .name = "sendfile", .read = by_sendfile },
+	{ .name = "io_uring", .read = by_io_uring },
+	{ .name = "mmap", .read = by_mapping, .mapped = true },
+	{ .name = "mmap_sequential", .read = by_mapping, .mapped = true,
+	  .map_advice = MADV_SEQUENTIAL },
+	{ .name = "mmap_hugepage", .read = by_mapping, .mapped = true,
+	  .map_advice = MADV_HUGEPAGE },
+};
+
+static void failed(const struct stream *stream, const char *how)
+{
+	if (!errors_expected || (errno != EIO && errno != ENOMEM && errno != EFAULT))
+		err(EXIT_FAILURE, "%s: %s at %jd", stream->file->path, how, (intmax_t)stream->pos);
+	count(errno == ENOMEM ? "reads_without_memory" : "reads_failed", 1);
+}
+
+/* Returns whether the stream can go on. */
+static bool read_once(struct stream *stream, const struct read_path *path)
+{
+	uint32_t since = model->clock;
+	ssize_t got = path->read(stream);
+
+	if (got < 0) {
+		bool truncated = path->mapped &&
+				 changed_since(stream->file, stream->pos, stream->len, since);
+
+		if (!truncated)
+			failed(stream, path->name);
+		return false;
+	}
+	if (!got) {
+		check_end(stream->file, path->name, stream->pos, since);
+		return false;
+	}
+	check_data(stream->file, path->name, buffer, stream->pos, got, since);
+	count(path->name, 1);
+	stream->pos += got;
+	return path->open_flags != O_DIRECT || got % BLOCK == 0;
+}
+
+static void read_until(struct stream *stream, const struct read_path *path,
+		       off_t end, off_t request)
+{
+	do {
+		stream->len = MIN(request, end - stream->pos);
+	} while (stream->len && !model->stop && read_once(stream, path));
+}
+
+static bool open_stream(struct stream *stream, const struct read_path *path)
+{
+	static const int advice[] = {
+		POSIX_FADV_NORMAL, POSIX_FADV_NORMAL, POSIX_FADV_NORMAL, POSIX_FADV_NOREUSE,
+		POSIX_FADV_SEQUENTIAL, POSIX_FADV_SEQUENTIAL, POSIX_FADV_RANDOM,
+	};
+
+	if (path->shared)
+		stream->fd = dup(shared_fds[stream->file - model->files]);
+	else
+		stream->fd = open(stream->file->path, O_RDONLY | path->open_flags);
+	if (stream->fd < 0)
+		return false;
+
+	posix_fadvise(stream->fd, 0, 0, PICK(advice));
+	lseek(stream->fd, stream->pos, SEEK_SET);
+	if (!path->mapped)
+		return true;
+
+	stream->map = mmap(NULL, model->size_limit, PROT_READ, MAP_SHARED, stream->fd, 0);
+	if (stream->map == MAP_FAILED)
+		return false;
+	madvise(stream->map, model->size_limit, path->map_advice);
+	return true;
+}
+
+static void read_one_stream(const struct read_path *path)
+{
+	static const off_t requests[] = { CELL, 3 * CELL, BLOCK, 32 * KIB, 132 * KIB, MAX_IO };
+	struct stream stream = {
+		.file = &model->files[random_below(model->nr_files)],
+		.map = MAP_FAILED,
+	};
+	off_t unit = path->open_flags == O_DIRECT ? BLOCK : CELL;
+	off_t request = PICK(requests);
+	off_t length = 1 + random_below(256);
+
+	request = roundup(request, unit);
+	if (random_below(3))
+		stream.pos = random_below(stream.file->size / unit + 1) * unit;
+
+	if (open_stream(&stream, path))
+		read_until(&stream, path, MIN(stream.pos + length * request, model->size_limit),
+			   request);
+	else
+		failed(&stream, "open");
+
+	if (stream.map != MAP_FAILED)
+		munmap(stream.map, model->size_limit);
+	close(stream.fd);
+}
+
+/* Before the readers fork, so that they share one readahead state per file. */
+void open_shared_descriptors(void)
+{
+	for (int i = 0; i < model->nr_files; i++)
+		shared_fds[i] = open_or_die(model->files[i].path, O_RDONLY);
+}
+
+void run_reader(bool expect_errors)
+{
+	size_t turn = random_below(ARRAY_SIZE(read_paths));
+
+	if (pipe(pipe_fds) || fcntl(pipe_fds[0], F_SETPIPE_SZ, MAX_IO) < 0)
+		err(EXIT_FAILURE, "pipe");
+	if (io_uring_queue_init(1, &ring, 0))
+		errx(EXIT_FAILURE, "cannot set up io_uring");
+	signal(SIGBUS, on_bus_error);
+
+	errors_expected = expect_errors;
+	if (expect_errors && !write_text("/proc/self", "make-it-fail", "1"))
+		err(EXIT_FAILURE, "make-it-fail");
+
+	while (!model->stop) {
+		read_one_stream(&read_paths[turn++ % ARRAY_SIZE(read_paths)]);
+		/* A descriptor is only shared if several readers are on it. */
+		if (random_below(2))
+			read_one_stream(&shared_path);
+	}
+}
+
+void verify_files(void)
+{
+	for (int i = 0; i < model->nr_files; i++) {
+		struct stream stream = { .file = &model->files[i] };
+
+		stream.fd = open_or_die(stream.file->path, O_RDONLY);
+		read_until(&stream, &read_paths[0], model->size_limit, MAX_IO);
+		close(stream.fd);
+		count("whole_files_verified", 1);
+	}
+}

@@ -1,0 +1,183 @@
+#!/bin/bash
+# SPDX-License-Identifier: GPL-2.0
+# Usage: run.sh TORTURE_BINARY SECONDS SEED
+#
+# The guest's half of scripts/torture. Each round builds an array and a file
+# system, reads under stress, reads under injected faults, stops the array, and
+# verifies every file once it is back.
+
+set -euo pipefail
+# shellcheck source=tools/torture/stacks.sh
+. "$(dirname "$0")/stacks.sh"
+
+# The first two are all that a short run has time for. The lengths of the two
+# lists share no factor, so a long run tries every pair.
+STACKS=(linear-on-raid6 raid0 raid5 dm-stripe raid10-f2 raid5-growing
+	raid0-odd-chunk raid6 dm-raid5 raid10-n2 raid10-o2)
+CONTENTS=(xfs ext4-1k ext4 xfs raw)
+CHUNKS_KB=(16 64 128 256 512)
+MIN_ROUNDS=2
+MAX_STRESS_SECONDS=30
+
+CGROUP=/sys/fs/cgroup/torture
+DEBUGFS=/sys/kernel/debug
+COUNTS=/tmp/counts
+
+# A run in which one of these never happened has proved too little.
+REQUIRED=(read pread shared_pread nowait_read willneed_read direct_read splice
+	  sendfile io_uring mmap mmap_sequential mmap_hugepage append overwrite
+	  direct_write truncate punch_hole zero_range reflink
+	  write_from_own_mapping evict squeeze freeze knob_write stat_read
+	  member_failure level_change table_reload array_stop
+	  whole_files_verified kernel_windows kernel_aligned)
+
+count() {
+	echo "$1 1" >>$COUNTS
+}
+
+# torture COMMAND ARG...
+torture() {
+	"$binary" "$1" "$round_seed" "${@:2}" >>$COUNTS
+}
+
+count_windows() {
+	awk '$1 != "state" && $1 != "load" { print "kernel_" $0 }' \
+	    "$queue/striping_aware_read_ahead_stat" >>$COUNTS
+}
+
+make_contents() {
+	local lazy=nodiscard,lazy_itable_init=1,lazy_journal_init=1
+
+	case $contents in
+	xfs)
+		mkfs.xfs -qfK "$device" 2>/dev/null ;;
+	ext4)
+		mkfs.ext4 -qF -b 4096 -N 64 -E $lazy "$device" ;;
+	ext4-1k)
+		mkfs.ext4 -qF -b 1024 -N 64 -E $lazy "$device" ;;
+	esac
+	mount_contents
+	torture create "${mount_point:-$device}" "$file_mib"
+}
+
+mount_contents() {
+	[ -z "$mount_point" ] || mount -t "${contents%-*}" -o noatime "$device" "$mount_point"
+}
+
+unmount_contents() {
+	[ -z "$mount_point" ] || retry umount "$mount_point"
+}
+
+read_under_stress() {
+	local workload
+
+	torture stress "$stress_seconds" "$queue" $CGROUP ${mount_point:+"$mount_point"} &
+	workload=$!
+	sleep $((stress_seconds / 2))
+	disturb_stack
+	wait $workload
+}
+
+can_inject_faults() {
+	[ -d $DEBUGFS/fail_make_request ]
+}
+
+# Faults strike only the readers, which mark themselves with make-it-fail.
+set_up_faults() {
+	local fault
+
+	for fault in "$DEBUGFS"/{fail_make_request,failslab,fail_page_alloc}; do
+		echo 0 >"$fault/verbose"
+		echo 1 >"$fault/task-filter"
+		echo -1 >"$fault/times"
+		echo 2 >"$fault/probability"
+	done
+	echo 0 >$DEBUGFS/failslab/ignore-gfp-wait
+	echo 0 >$DEBUGFS/fail_page_alloc/ignore-gfp-wait
+	echo 0 >$DEBUGFS/fail_page_alloc/ignore-gfp-highmem
+	echo 0 >$DEBUGFS/fail_page_alloc/min-order
+	REQUIRED+=(reads_failed reads_without_memory)
+}
+
+# Frozen, the file system has nothing to write, so only reads can fail.
+read_under_faults() {
+	[ -z "$mount_point" ] || fsfreeze --freeze "$mount_point"
+	sync
+	echo 1 >"$queue/../make-it-fail"
+	torture faults $((stress_seconds / 4 + 1)) "$queue"
+	echo 0 >"$queue/../make-it-fail"
+	[ -z "$mount_point" ] || fsfreeze --unfreeze "$mount_point"
+}
+
+# An array that is open cannot stop, but its readahead may still be in flight.
+stop_under_load() {
+	local turner
+
+	torture knobs 1 "$queue" &
+	turner=$!
+	dd if="$device" of=/dev/null bs=64k count=40 2>/dev/null
+	stop_stack
+	wait $turner
+	count array_stop
+}
+
+# run_round NUMBER
+run_round() {
+	round_seed=$(((seed * 1000 + $1) % 2 ** 31))
+	RANDOM=$round_seed
+	contents=${CONTENTS[$1 % ${#CONTENTS[@]}]}
+	mount_point=/mnt
+	[ "$contents" != raw ] || mount_point=''
+
+	build_stack "${STACKS[$1 % ${#STACKS[@]}]}" "${CHUNKS_KB[RANDOM % ${#CHUNKS_KB[@]}]}"
+	echo "round $(($1 + 1)) at $SECONDS s: $contents on $stack, $chunk_kb KiB chunks"
+	make_contents
+	prepare_stack
+	read_under_stress
+	! can_inject_faults || read_under_faults
+	count_windows
+	unmount_contents
+	stop_under_load
+
+	restart_stack
+	mount_contents
+	torture verify
+	unmount_contents
+	stop_stack
+	detach_disks
+	count rounds
+}
+
+report() {
+	local name totals
+
+	totals=$(awk '{ sum[$1] += $2 }
+		      END { for (name in sum) printf "%-28s %12.0f\n", name, sum[name] }' $COUNTS)
+	sort <<<"$totals"
+	for name in "${REQUIRED[@]}"; do
+		grep -Eq "^$name +[1-9]" <<<"$totals" && continue
+		echo "torture: the run did no $name"
+		return 1
+	done
+}
+
+trap '[ $? = 0 ] || { dmesg | tail -n 30; echo "torture: FAILED with seed $seed"; }' EXIT
+binary=$1 seconds=$2 seed=$3
+stress_seconds=$((seconds / 4 < MAX_STRESS_SECONDS ? seconds / 4 + 1 : MAX_STRESS_SECONDS))
+file_mib=$((stress_seconds < MAX_STRESS_SECONDS ? 4 : 16))
+
+echo +memory >/sys/fs/cgroup/cgroup.subtree_control
+mkdir $CGROUP
+if can_inject_faults; then
+	set_up_faults
+else
+	echo "this kernel cannot inject faults, so the run has none"
+fi
+[ ! -e $DEBUGFS/kcsan ] || echo on >$DEBUGFS/kcsan
+
+SECONDS=0
+for ((round = 0; round < MIN_ROUNDS || SECONDS < seconds; round++)); do
+	run_round $round
+done
+report
+echo "torture: $round rounds in $SECONDS s with seed $seed: no wrong byte"

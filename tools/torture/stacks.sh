@@ -1,0 +1,179 @@
+# SPDX-License-Identifier: GPL-2.0
+# shellcheck shell=bash disable=SC2034
+# The arrays under the torture test, and what can befall each while it is read.
+# build_stack sets $device, which holds the files, and $queue, its settings.
+
+MD=/dev/md0
+MD_SYSFS=/sys/block/md0/md
+VOLUME=torture
+NR_DISKS=6
+DISK_MIB=160
+# Three disks' worth of data is just over the least that mkfs.xfs accepts.
+MEMBER_MIB=112
+
+disk() {
+	echo "/dev/loop$1"
+}
+
+attach_disks() {
+	local i
+
+	for ((i = 0; i < NR_DISKS; i++)); do
+		truncate -s "${DISK_MIB}M" "/tmp/disk$i"
+		losetup "$(disk $i)" "/tmp/disk$i"
+		rm "/tmp/disk$i"
+		echo 1 >"/sys/block/loop$i/queue/rotational"
+	done
+}
+
+detach_disks() {
+	losetup -d /dev/loop[0-$((NR_DISKS - 1))]
+}
+
+# create_md DISKS MDADM_OPTION...
+create_md() {
+	mdadm --create $MD --quiet --run --assume-clean --raid-devices="$1" \
+	      "${@:2}" /dev/loop[0-$(($1 - 1))]
+}
+
+create_redundant_md() {
+	create_md "$@" --chunk="$chunk_kb" --size="${MEMBER_MIB}M"
+}
+
+# Two segments, the first of which starts in the middle of a strip.
+volume_table() {
+	local half=$((160 * 2048)) sectors=$((MEMBER_MIB * 2048))
+
+	case $stack in
+	linear-on-raid6)
+		echo "0 $half linear $MD 24"
+		echo "$half $half linear $MD $((half + 8192 + 24))" ;;
+	dm-stripe)
+		echo "0 $((3 * sectors)) striped 3 $((2 * chunk_kb))" \
+		     "$(disk 0) 0 $(disk 1) 0 $(disk 2) 0" ;;
+	dm-raid5)
+		echo "0 $((3 * sectors)) raid raid5_ls 2 $((2 * chunk_kb)) nosync 4" \
+		     "- $(disk 0) - $(disk 1) - $(disk 2) - $(disk 3)" ;;
+	esac
+}
+
+has_md() {
+	[[ $stack != dm-* ]]
+}
+
+has_volume() {
+	[ -n "$(volume_table)" ]
+}
+
+find_device() {
+	local name=md0
+
+	if has_volume; then
+		volume_table | dmsetup create $VOLUME
+		name=$(dmsetup info -c --noheadings -o blkdevname $VOLUME)
+	fi
+	device=/dev/$name
+	queue=/sys/block/$name/queue
+}
+
+# build_stack STACK CHUNK_KB
+build_stack() {
+	stack=$1 chunk_kb=$2
+	attach_disks
+	case $stack in
+	raid0)
+		create_md 3 --level=0 --chunk="$chunk_kb" ;;
+	raid0-odd-chunk)
+		create_md 3 --level=0 --chunk=$((chunk_kb * 3 / 2)) ;;
+	raid5 | raid5-growing)
+		create_redundant_md 4 --level=5 ;;
+	raid6 | linear-on-raid6)
+		create_redundant_md 5 --level=6 ;;
+	raid10-*)
+		create_redundant_md 6 --level=10 --layout="${stack#*-}" ;;
+	esac
+	find_device
+}
+
+# Whoever has the device open for a moment makes the first tries fail.
+retry() {
+	local tries
+
+	for ((tries = 0; tries < 100; tries++)); do
+		"$@" 2>/dev/null && return
+		sleep 0.2
+	done
+	"$@"
+}
+
+stop_stack() {
+	! has_volume || retry dmsetup remove $VOLUME
+	! has_md || retry mdadm --stop --quiet $MD
+}
+
+restart_stack() {
+	local members
+
+	if has_md; then
+		mapfile -t members < <(blkid -c /dev/null -o device -t TYPE=linux_raid_member \
+					     /dev/loop[0-9])
+		mdadm --assemble --quiet --run $MD "${members[@]}"
+	fi
+	find_device
+}
+
+set_level() {
+	echo "$1" >$MD_SYSFS/level
+}
+
+# md frees one personality's data and installs another's.
+change_level() {
+	retry set_level raid4
+	sleep 0.5
+	retry set_level raid0
+	count level_change
+}
+
+replace_member() {
+	local member
+
+	member=$(disk $((RANDOM % 4)))
+	mdadm --quiet $MD --fail "$member"
+	count member_failure
+	sleep 1
+	retry mdadm --quiet $MD --remove "$member"
+	mdadm --zero-superblock "$member"
+	mdadm --quiet $MD --add "$member"
+	count rebuild
+}
+
+# Slowly, so that the readers meet both layouts and the boundary between them.
+grow() {
+	echo 5000 >$MD_SYSFS/sync_speed_max
+	mdadm --quiet $MD --add "$(disk 4)"
+	echo 5 >$MD_SYSFS/raid_disks
+	echo reshape >$MD_SYSFS/sync_action
+	count reshape
+}
+
+reload_table() {
+	volume_table | dmsetup reload $VOLUME
+	dmsetup resume --nolockfs $VOLUME
+	count table_reload
+}
+
+# Before the readers start, for even stock raid5 can give a wrong block to a
+# read that races with the start of a reshape.
+prepare_stack() {
+	[ "$stack" != raid5-growing ] || grow
+}
+
+disturb_stack() {
+	case $stack in
+	raid0)
+		change_level ;;
+	raid5 | raid6 | raid10-* | linear-on-raid6)
+		replace_member ;;
+	esac
+	! has_volume || reload_table
+}
