@@ -1,0 +1,160 @@
+# SPDX-License-Identifier: GPL-2.0
+"""Measure cells in QEMU, on the disk model."""
+
+import hashlib
+import shutil
+import subprocess
+import tarfile
+import tempfile
+import time
+from pathlib import Path
+
+from . import HOME, REPO, BenchError, metrics, plan, policies, read_pairs
+from .cells import Cell
+from .results import Outcome
+
+BUILD_FILES = ("arch/x86/boot/bzImage", "diskmodel/diskmodel.ko")
+SCRIPTS = Path("/repo") / HOME.relative_to(REPO) / "sh"
+# What the guest needs besides a cell's page cache.
+BASE_MIB = 72
+READER_MIB = 0.3
+# Under emulation, setting up tracing, terminals, interrupt routing and the
+# local timer takes three quarters of a boot.
+QUICK_BOOT = ("initcall_blacklist=trace_eval_init,tracer_init_tracefs "
+              "pty.legacy_count=0 acpi=noirq nolapic_timer")
+
+
+def _digest(paths: list[Path]) -> str:
+    contents = b"".join(path.read_bytes() for path in paths)
+    return hashlib.sha256(contents).hexdigest()[:12]
+
+
+def fio_version() -> str:
+    if not shutil.which("fio"):
+        raise BenchError("fio is missing; 'make packages' installs it")
+    return subprocess.check_output(["fio", "--version"], text=True).strip()
+
+
+def _memory_mib(cell: Cell) -> int:
+    readers = cell.readers * READER_MIB
+    if not cell.sendfile:
+        readers += sum(load.readers * load.request_kb / 1024
+                       for load in cell.loads)
+    # The kernel keeps 64 bytes for each page.
+    return round((cell.memory_mib + BASE_MIB + readers) * 64 / 63)
+
+
+def _variables(cell: Cell) -> plan.Options:
+    return {"PROFILE": cell.profile, "DISKS": cell.disks,
+            "DISK_GIB": cell.disk_gib, "TIME_SCALE": cell.time_scale,
+            "LEVEL": cell.level, "CHUNK_KB": cell.chunk_kb, "FS": cell.fs,
+            "DEGRADED": int(cell.degraded), "LVM": int(cell.lvm),
+            "NFS": int(cell.nfs)}
+
+
+class Guest:
+    """A private copy of a built kernel, so that a rebuild changes nothing."""
+
+    def __init__(self, build: Path, scratch: Path) -> None:
+        self.scratch = scratch
+        self.build = scratch / "build"
+        for name in BUILD_FILES:
+            if not (build / name).exists():
+                raise BenchError(f"{build / name} is missing; "
+                                 "'make build' makes it")
+            (self.build / name).parent.mkdir(parents=True)
+            shutil.copy(build / name, self.build / name)
+        self.has_series = ("CONFIG_STRIPING_AWARE_READAHEAD=y"
+                           in (build / ".config").read_text())
+        self.sendfile = scratch / "sendfile.so"
+        subprocess.run(["gcc", "-O2", "-shared", "-fPIC", "-o", self.sendfile,
+                        HOME / "sendfile.c"], check=True)
+        self.running: set[subprocess.Popen[str]] = set()
+        self.stopped = False
+        release = build / "include/config/kernel.release"
+        self.system = {
+            "target": "model", "kernel": release.read_text().strip(),
+            "build": _digest([self.build / name for name in BUILD_FILES]),
+            "series": _digest(sorted(REPO.glob("patches/*/*.patch"))),
+            "scheduler": "mq-deadline", "fio": fio_version()}
+
+    def boot(self, script: str, share: Path, memory_mib: int = 512,
+             timed: bool = True) -> tuple[bool, str]:
+        """Run one of sh/; return whether it succeeded, and its output."""
+        if self.stopped:
+            raise BenchError("interrupted")
+        with subprocess.Popen(
+                [REPO / "scripts/boot", "--build", self.build,
+                 "--mem", str(memory_mib), "--share", share,
+                 "--append", QUICK_BOOT,
+                 *["--timed"] * timed, "--", SCRIPTS / script],
+                stdin=subprocess.DEVNULL, stdout=subprocess.PIPE,
+                stderr=subprocess.STDOUT, text=True, errors="replace",
+                start_new_session=True) as process:
+            self.running.add(process)
+            try:
+                output = process.communicate()[0]
+            finally:
+                process.terminate()
+                self.running.remove(process)
+        return process.returncode == 0, output
+
+    def stop(self) -> None:
+        self.stopped = True
+        for process in list(self.running):
+            process.terminate()
+
+    def _run_line(self, number: int, cell: Cell, policy: str) -> str:
+        files = cell.settings(policy, cell.chunk_kb)
+        if not self.has_series:
+            if files[policies.MODE] != "off":
+                raise BenchError(f"policy {policy} needs a kernel with "
+                                 "CONFIG_STRIPING_AWARE_READAHEAD")
+            files = {name: value for name, value in files.items()
+                     if name == policies.READ_AHEAD}
+        settings = " ".join(f"{name}={value}" for name, value in files.items())
+        return f"{number} {settings}\n"
+
+    def _boot_cell(self, outcome: Outcome, todo: list[str],
+                   share: Path) -> list[str]:
+        """Run the policies in one boot; return those that it did not reach."""
+        cell = outcome.cell
+        plan.write(cell, share / "plan", _variables(cell))
+        if cell.sendfile:
+            shutil.copy(self.sendfile, share / "plan")
+        (share / "plan/runs").write_text("".join(
+            self._run_line(number, cell, policy)
+            for number, policy in enumerate(todo)))
+        succeeded, output = self.boot("cell", share, _memory_mib(cell))
+        out_of_memory = "invoked oom-killer" in output
+        if not succeeded and not (out_of_memory
+                                  and (share / "0.started").exists()):
+            raise BenchError(f"cell {cell.name} failed:\n{output.rstrip()}")
+
+        outcome.facts["model"] = read_pairs((share / "profile").read_text())
+        outcome.facts["default_read_ahead_kb"] = int(
+            (share / "read_ahead_kb").read_text())
+        for number, policy in enumerate(todo):
+            runs = outcome.runs.setdefault(policy, [])
+            archive = share / f"{number}.tar"
+            if not archive.exists():
+                runs.append({"failure": "out of memory"})
+                return todo[number + 1:]
+            with tarfile.open(archive) as tar:
+                tar.extractall(share / str(number))
+            run = metrics.digest(cell, share / str(number))
+            run["host_seconds"] = round(
+                archive.stat().st_mtime
+                - (share / f"{number}.started").stat().st_mtime, 1)
+            runs.append(run)
+        return []
+
+    def measure(self, cell: Cell, names: list[str]) -> Outcome:
+        outcome = Outcome(cell)
+        todo = names * cell.repeats
+        started = time.monotonic()
+        while todo:
+            with tempfile.TemporaryDirectory(dir=self.scratch) as share:
+                todo = self._boot_cell(outcome, todo, Path(share))
+        outcome.facts["host_seconds"] = round(time.monotonic() - started, 1)
+        return outcome

@@ -1,0 +1,154 @@
+# SPDX-License-Identifier: GPL-2.0
+"""Reduce what sh/measure leaves behind to the figures of one run."""
+
+import math
+import re
+from collections import Counter
+from pathlib import Path
+from typing import Any, NamedTuple
+
+from . import MB, MIB, BenchError, read_pairs
+from .cells import Cell, Load
+
+Run = dict[str, Any]
+
+SERIES_STEP = 0.5
+PLAYER_BUFFER_SECONDS = 1.0
+
+
+class Read(NamedTuple):
+    end: float
+    latency: float
+    size: int
+
+
+Reader = list[Read]
+
+
+def _read_log(path: Path, time_scale: int) -> Reader:
+    rows = (line.split(",") for line in path.read_text().splitlines())
+    return [Read(int(row[0]) / 1e3 / time_scale,
+                 int(row[1]) / 1e9 / time_scale, int(row[3])) for row in rows]
+
+
+def _start(reader: Reader) -> float:
+    return reader[0].end - reader[0].latency
+
+
+def _span(readers: list[Reader]) -> tuple[float, float]:
+    return min(map(_start, readers)), max(reads[-1].end for reads in readers)
+
+
+def _rate(readers: list[Reader]) -> float:
+    start, end = _span(readers)
+    size = sum(read.size for reader in readers for read in reader)
+    return size / MB / max(end - start, 1e-6)
+
+
+def _load_figures(readers: list[Reader]) -> Run:
+    latencies = sorted(read.latency for reader in readers for read in reader)
+    rates = [_rate([reader]) for reader in readers]
+    mean = sum(rates) / len(rates)
+    return {
+        "mb_s": _rate(readers),
+        "p99_ms": latencies[math.ceil(0.99 * len(latencies)) - 1] * 1e3,
+        "max_ms": latencies[-1] * 1e3,
+        "fairness": mean ** 2 * len(rates) / sum(rate ** 2 for rate in rates),
+        "slowest_share": min(rates) / mean}
+
+
+def _first_stall(reader: Reader, load: Load) -> float:
+    """When a player that started after buffering would have run dry."""
+    due = _start(reader) + PLAYER_BUFFER_SECONDS
+    for read in reader:
+        if read.end > due:
+            return due
+        due += read.size / (load.rate_mb * MB)
+    return math.inf
+
+
+def _streams_played(readers: list[Reader], load: Load) -> int:
+    stall = min(_first_stall(reader, load) for reader in readers)
+    return sum(_start(reader) + PLAYER_BUFFER_SECONDS < stall
+               for reader in readers)
+
+
+def _series(readers: list[Reader]) -> list[float]:
+    start, end = _span(readers)
+    series = [0.0] * (int((end - start) / SERIES_STEP) + 1)
+    for reader in readers:
+        for read in reader:
+            series[int((read.end - start) / SERIES_STEP)] += read.size
+    return [round(size / MB / SERIES_STEP, 1) for size in series[:-1]]
+
+
+def _counters(snapshot: Path) -> Counter[str]:
+    counters: Counter[str] = Counter()
+    for line in (snapshot / "members").read_text().splitlines():
+        fields = line.split()
+        counters["disk_reads"] += int(fields[0])
+        counters["disk_bytes"] += int(fields[2]) * 512
+    for line in (snapshot / "model").read_text().splitlines():
+        key, value = line.split()
+        counters[key] += int(value)
+
+    timers = (snapshot / "timers").read_text()
+    now = int(re.findall(r"now at (\d+)", timers)[0])
+    cpus = len(re.findall(r"^cpu: ", timers, re.MULTILINE))
+    idle = re.findall(r"\.(?:idle|iowait)_sleeptime *: (\d+)", timers)
+    counters["busy_ns"] = now * cpus - sum(map(int, idle))
+    return counters
+
+
+def _feature_stat(out: Path) -> dict[str, int | str]:
+    """The counters' growth, and the other values at the end."""
+    before = read_pairs((out / "before/stat").read_text())
+    after = read_pairs((out / "after/stat").read_text())
+    return {key: int(value) - int(before[key]) if value.isdecimal() else value
+            for key, value in after.items()}
+
+
+def _rounded(run: Run) -> Run:
+    return {key: float(f"{value:.5g}") if isinstance(value, float) else value
+            for key, value in run.items()}
+
+
+def digest(cell: Cell, out: Path) -> Run:
+    loads = []
+    for index in range(len(cell.loads)):
+        logs = (_read_log(path, cell.time_scale)
+                for path in out.glob(f"load{index}_clat.*.log"))
+        loads.append([reader for reader in logs if reader])
+        if not loads[-1]:
+            raise BenchError(f"cell {cell.name}: fio read nothing")
+    everyone = [reader for load in loads for reader in load]
+    delivered = sum(read.size for reader in everyone for read in reader)
+    counters = _counters(out / "after")
+    counters.subtract(_counters(out / "before"))
+    start, end = _span(everyone)
+    meminfo = read_pairs((out / "before/meminfo").read_text())
+
+    run = _load_figures(loads[0]) | {
+        "mb_s": _rate(everyone),
+        "seconds": end - start,
+        "delivered_mib": delivered / MIB,
+        "accesses_per_mib": counters["disk_reads"] / (delivered / MIB),
+        "read_per_delivered": counters["disk_bytes"] / delivered,
+        "cpu_ns_per_byte": counters["busy_ns"] / delivered,
+        "cpu_share": (counters["busy_ns"] / 1e9 / cell.time_scale
+                      / (end - start)),
+        "free_mib": int(meminfo["MemFree:"]) // 1024,
+        "gave_up": (out / "gave-up").exists(),
+        "stat": _feature_stat(out)}
+    if counters["read_media_ns"]:
+        run["seeks_per_mib"] = counters["seeks"] / (delivered / MIB)
+        run["media_mb_s"] = (
+            (cell.disks - cell.degraded) * cell.time_scale * 1e3
+            * counters["read_bytes"] / counters["read_media_ns"])
+    if len(loads) > 1:
+        run["loads"] = [_rounded(_load_figures(load)) for load in loads]
+    if cell.kind == "video":
+        run["streams_played"] = _streams_played(loads[0], cell.loads[0])
+    if cell.kind == "steps":
+        run["series_mb_s"] = _series(everyone)
+    return _rounded(run)

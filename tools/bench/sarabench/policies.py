@@ -1,0 +1,47 @@
+# SPDX-License-Identifier: GPL-2.0
+"""Readahead policies: a name, then any number of ":knob=value"."""
+
+from . import BenchError
+
+PREFIX = "striping_aware_read_ahead_"
+MODE = PREFIX + "mode"
+READ_AHEAD = "read_ahead_kb"
+TUNABLES = ("kb", "threshold", "factor")
+
+STOCK = ("default", "strip", "4m", "32m")
+PEERS = STOCK + ("basic", "extended")
+ALL = PEERS + ("adaptive",)
+
+
+def settings(policy: str, strip_kb: int) -> dict[str, str]:
+    """What to write to which files of the queue, given its defaults."""
+    name, *options = policy.split(":")
+    if name not in ALL:
+        raise BenchError(f"unknown policy '{name}'; there are "
+                         + ", ".join(ALL))
+    files = {MODE: "off" if name in STOCK else name}
+    files |= {PREFIX + knob: "auto" for knob in TUNABLES}
+    fixed_kb = {"strip": strip_kb, "4m": 4096, "32m": 32768}
+    if name in fixed_kb:
+        files[READ_AHEAD] = str(fixed_kb[name])
+
+    for option in options:
+        knob, _, value = option.partition("=")
+        if knob not in TUNABLES + ("max",) or not value.isdecimal():
+            raise BenchError(f"policy '{policy}': '{option}' must be max, "
+                             "kb, threshold or factor, '=' and a number")
+        if knob == "max":
+            files[READ_AHEAD] = files[PREFIX + "kb"] = value
+        else:
+            files[PREFIX + knob] = value
+    return files
+
+
+def parse_list(text: str) -> list[str]:
+    """Parse a comma-separated list, in which "peers" stands for six."""
+    names: list[str] = []
+    for name in text.split(","):
+        names += PEERS if name.strip() == "peers" else [name.strip()]
+    for name in names:
+        settings(name, 0)
+    return list(dict.fromkeys(names))
