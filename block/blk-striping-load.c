@@ -67,8 +67,9 @@ static bool sample_request(struct request *rq, void *data)
 	struct blk_striping_load *load = data;
 
 	load->ios++;
-	if (data_race(rq->cmd_flags) & REQ_RAHEAD)
-		load->ra_pages += data_race(blk_rq_bytes(rq)) >> PAGE_SHIFT;
+	/* The request may be completing; it is only a sample. */
+	load->ra_pages += data_race(rq->cmd_flags & REQ_RAHEAD ?
+				    blk_rq_bytes(rq) >> PAGE_SHIFT : 0);
 	return true;
 }
 
@@ -81,7 +82,7 @@ void blk_striping_sample_load(struct gendisk *disk)
 {
 	struct blk_striping *array = disk->striping;
 	struct blk_striping_load load = { };
-	unsigned long now = jiffies, index;
+	unsigned long now = jiffies, index, done_sectors;
 	struct block_device *part;
 	unsigned int in_flight = 0;
 
@@ -97,11 +98,12 @@ void blk_striping_sample_load(struct gendisk *disk)
 		in_flight += part_in_flight(part);
 	rcu_read_unlock();
 
+	/* Other CPUs keep counting. */
+	done_sectors = data_race(part_stat_read(disk->part0, sectors[STAT_READ]));
+
 	WRITE_ONCE(array->sample.ios, max(load.ios, in_flight));
 	WRITE_ONCE(array->sample.ra_pages, load.ra_pages);
-	WRITE_ONCE(array->sample.done_pages,
-		   data_race(part_stat_read(disk->part0, sectors[STAT_READ])) >>
-		   PAGE_SECTORS_SHIFT);
+	WRITE_ONCE(array->sample.done_pages, done_sectors >> PAGE_SECTORS_SHIFT);
 }
 
 /**

@@ -42,10 +42,24 @@ const char *const striping_ra_mode_names[STRIPING_RA_NR_MODES] = {
 	[STRIPING_RA_ADAPTIVE]	= "adaptive",
 };
 
-#define REASON_NAME(id, name)	[STRIPING_RA_BY_##id] = name,
-
 const char *const striping_ra_reason_names[STRIPING_RA_NR_REASONS] = {
-	STRIPING_RA_REASONS(REASON_NAME)
+	[STRIPING_RA_BY_FIRST]		= "first",
+	[STRIPING_RA_BY_HISTORY]	= "history",
+	[STRIPING_RA_BY_SEEK]		= "seek",
+	[STRIPING_RA_BY_QUEUE]		= "queue",
+	[STRIPING_RA_BY_LINE]		= "line",
+	[STRIPING_RA_BY_MEMORY]		= "memory",
+	[STRIPING_RA_BY_CGROUP]		= "cgroup",
+	[STRIPING_RA_BY_LOSS]		= "loss",
+	[STRIPING_RA_BY_KNOB]		= "knob",
+	[STRIPING_RA_BY_AROUND]		= "around",
+	[STRIPING_RA_BY_RAMP]		= "ramp",
+	[STRIPING_RA_BY_REQUEST]	= "request",
+	[STRIPING_RA_BY_SMALL]		= "small",
+	[STRIPING_RA_BY_LARGE]		= "large",
+	[STRIPING_RA_BY_SHRUNK]		= "shrunk",
+	[STRIPING_RA_BY_EXTENDED]	= "extended",
+	[STRIPING_RA_BY_EOF]		= "eof",
 };
 
 static ssize_t emit_modes(char *page, unsigned int in_force)
@@ -120,27 +134,24 @@ static int emit_state(struct gendisk *disk, char *page)
 
 ssize_t blk_striping_stat_show(struct gendisk *disk, char *page)
 {
-	struct striping_ra_stat *stat = &disk->striping->stat;
-	int reason, len = emit_state(disk, page);
+	int i, len = emit_state(disk, page);
+	u64 count[STRIPING_RA_NR_COUNTERS];
 	u64 windows = 0;
 
-	for (reason = 0; reason < STRIPING_RA_NR_REASONS; reason++)
-		windows += atomic64_read(&stat->windows[reason]);
+	for (i = 0; i < STRIPING_RA_NR_COUNTERS; i++)
+		count[i] = atomic64_read(&disk->striping->counters[i]);
+	for (i = 0; i < STRIPING_RA_NR_REASONS; i++)
+		windows += count[i];
 
-	len += sysfs_emit_at(page, len, "windows %llu\n", windows);
-	len += sysfs_emit_at(page, len, "window_kb %lld\n",
-			     atomic64_read(&stat->pages) * PAGE_KB);
-	len += sysfs_emit_at(page, len, "aligned %lld\n",
-			     atomic64_read(&stat->aligned));
-	len += sysfs_emit_at(page, len, "unmapped %lld\n",
-			     atomic64_read(&stat->unmapped));
-	len += sysfs_emit_at(page, len, "lost_kb %lld\n",
-			     atomic64_read(&stat->lost_pages) * PAGE_KB);
-	len += sysfs_emit_at(page, len, "waits %lld\n",
-			     atomic64_read(&stat->waits));
-	for (reason = 0; reason < STRIPING_RA_NR_REASONS; reason++)
-		len += sysfs_emit_at(page, len, "by_%s %lld\n",
-				     striping_ra_reason_names[reason],
-				     atomic64_read(&stat->windows[reason]));
+	len += sysfs_emit_at(page, len, "windows %llu\nwindow_kb %llu\n",
+			     windows, count[STRIPING_RA_WINDOW_PAGES] * PAGE_KB);
+	len += sysfs_emit_at(page, len, "aligned %llu\nunmapped %llu\n",
+			     count[STRIPING_RA_ALIGNED], count[STRIPING_RA_UNMAPPED]);
+	len += sysfs_emit_at(page, len, "lost_kb %llu\nwaits %llu\n",
+			     count[STRIPING_RA_LOST_PAGES] * PAGE_KB,
+			     count[STRIPING_RA_WAITS]);
+	for (i = 0; i < STRIPING_RA_NR_REASONS; i++)
+		len += sysfs_emit_at(page, len, "by_%s %llu\n",
+				     striping_ra_reason_names[i], count[i]);
 	return len;
 }

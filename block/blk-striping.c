@@ -8,6 +8,9 @@
 
 #include "blk-striping.h"
 
+/* Deeper than any real stack, and ends the recursion in a circular one. */
+#define MAX_DEPTH 8
+
 int blk_striping_init_disk(struct gendisk *disk)
 {
 	struct blk_striping *striping;
@@ -53,11 +56,18 @@ void blk_striping_reset(struct blk_striping_view *view,
 		.state = state,
 		.disks = 1,
 		.survey = view->survey,
+		.depth = view->depth,
 	};
 	for (knob = 0; knob < BLK_STRIPING_NR_KNOBS; knob++)
 		view->written[knob] = BLK_STRIPING_AUTO;
 }
 EXPORT_SYMBOL_GPL(blk_striping_reset);
+
+static bool is_rotational(struct gendisk *disk)
+{
+	/* Either side of a change of limits will do. */
+	return !data_race(blk_queue_nonrot(disk->queue));
+}
 
 static void set_array(struct blk_striping_view *view, struct gendisk *disk,
 		      sector_t sector)
@@ -67,7 +77,7 @@ static void set_array(struct blk_striping_view *view, struct gendisk *disk,
 	view->pos = sector;
 	view->contiguous = U64_MAX;
 	view->members = 1;
-	view->rotational = data_race(!blk_queue_nonrot(disk->queue));
+	view->rotational = is_rotational(disk);
 }
 
 /**
@@ -140,8 +150,11 @@ void blk_striping_forward(struct blk_striping_view *view,
 
 	blk_striping_reset(view, BLK_STRIPING_NO_STRIP);
 	sector += get_start_sect(bdev);
-	if (disk->fops->get_striping)
+	if (disk->fops->get_striping && view->depth < MAX_DEPTH) {
+		view->depth++;
 		disk->fops->get_striping(disk, sector, view);
+		view->depth--;
+	}
 
 	/* An offset written further down is part of view->pos by now. */
 	view->written[BLK_STRIPING_OFFSET_KB] = BLK_STRIPING_AUTO;
@@ -166,7 +179,7 @@ void blk_striping_lookup(struct blk_striping_view *view,
 {
 	blk_striping_forward(view, bdev, sector);
 	if (!view->array)
-		view->rotational = data_race(!bdev_nonrot(bdev));
+		view->rotational = is_rotational(bdev->bd_disk);
 
 	if (!view->written[BLK_STRIPING_STRIP_KB])
 		view->state = BLK_STRIPING_OFF;

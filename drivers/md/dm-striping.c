@@ -17,11 +17,10 @@ static void target_striping(struct dm_target *ti, sector_t sector,
 	view->contiguous = min(view->contiguous, ti->begin + ti->len - sector);
 }
 
-/* The device has one set of knobs, so its segments need one geometry. */
-static bool segments_are_alike(struct dm_table *t, struct dm_target *known,
-			       const struct blk_striping_view *view)
+static bool compare_segments(struct dm_table *t, struct dm_target *known,
+			     const struct blk_striping_view *view)
 {
-	struct blk_striping_view other = { };
+	struct blk_striping_view other = { .depth = view->depth };
 	bool alike = true;
 	unsigned int i;
 
@@ -36,6 +35,22 @@ static bool segments_are_alike(struct dm_table *t, struct dm_target *known,
 	}
 	blk_striping_release(&other);
 	return alike;
+}
+
+/*
+ * The device has one set of knobs, so its segments need one geometry.  There
+ * can be hundreds, so compare them once a second rather than for each window.
+ */
+static bool segments_are_alike(struct dm_table *t, struct dm_target *known,
+			       const struct blk_striping_view *view)
+{
+	unsigned long compared_at = READ_ONCE(t->striping_compared_at);
+
+	if (view->survey || !compared_at || jiffies - compared_at > HZ) {
+		WRITE_ONCE(t->striping_alike, compare_segments(t, known, view));
+		WRITE_ONCE(t->striping_compared_at, jiffies);
+	}
+	return READ_ONCE(t->striping_alike);
 }
 
 void dm_blk_get_striping(struct gendisk *disk, sector_t sector,

@@ -8,6 +8,7 @@
  * struct ra_ledger - What readahead has done with one pool of memory.
  * @clock: Pages read ahead so far.  It wraps; only differences count.
  * @debt: Pages that were evicted unread and are not yet paid off.
+ * @doubt: How much of the first windows of files has lately gone unread.
  *
  * Each array has one, and so has each memory cgroup.  See
  * mm/striping_ra/adaptive.c.
@@ -15,6 +16,7 @@
 struct ra_ledger {
 	atomic_t clock;
 	unsigned int debt;
+	unsigned int doubt;
 };
 
 #endif /* _LINUX_RA_LEDGER_H */

@@ -45,6 +45,19 @@ static void recall_state(struct stream *stream)
 				    last->adaptive_state[1];
 }
 
+/* A cgroup with a limit has its own doubt, so that it cannot spoil others'. */
+static unsigned int *doubt_of(struct stream *stream)
+{
+	return &(stream->cgroup.ledger ?: &stream->sra->view.array->ledger)->doubt;
+}
+
+/* These facts may change while the reader waits in line. */
+static void gather_load(struct stream *stream)
+{
+	stream->facts.pending = ra_gate_in_flight(stream->sra);
+	stream->facts.doubt = READ_ONCE(*doubt_of(stream));
+}
+
 static void gather_surroundings(struct stream *stream)
 {
 	struct adaptive_ra_facts *facts = &stream->facts;
@@ -54,8 +67,6 @@ static void gather_surroundings(struct stream *stream)
 	facts->strip = sra->place.strip;
 	facts->disks = sra->view.disks;
 	facts->max = striping_ra_max(sra, &small);
-	facts->doubt = READ_ONCE(sra->view.array->doubt);
-	facts->pending = sra->load.ra_pages;
 	facts->request = sra->request;
 	facts->remaining = sra->file_end - sra->next.start;
 	facts->may_wait = striping_ra_hinted(sra, STRIPING_RA_MAY_WAIT);
@@ -66,6 +77,7 @@ static void gather_surroundings(struct stream *stream)
 	facts->cgroup.room = stream->cgroup.room;
 	if (stream->cgroup.ledger)
 		facts->cgroup.debt = READ_ONCE(stream->cgroup.ledger->debt);
+	gather_load(stream);
 }
 
 /* How many pages from the reader's up to @end have been evicted? */
@@ -208,6 +220,12 @@ static bool admit(struct stream *stream, struct adaptive_ra_plan *plan)
 	adaptive_ra_share(facts, plan, atomic_read(&gate->waiters));
 	if (!ra_gate_wait(sra, queue, plan->size))
 		return false;
+
+	if (facts->first) {
+		gather_load(stream);
+		*plan = adaptive_ra_plan(facts);
+		adaptive_ra_share(facts, plan, atomic_read(&gate->waiters));
+	}
 	/* Another reader of the file may have come first. */
 	wanted = !is_cached(sra);
 	if (wanted)
@@ -249,11 +267,9 @@ static void keep_books(struct stream *stream)
 	}
 
 	if (stream->lost)
-		striping_ra_count(sra, lost_pages, stream->lost);
-	if (facts->first) {
-		facts->doubt = READ_ONCE(array->doubt);
-		WRITE_ONCE(array->doubt, adaptive_ra_bet(facts, size));
-	}
+		striping_ra_count(sra, STRIPING_RA_LOST_PAGES, stream->lost);
+	if (facts->first)
+		WRITE_ONCE(*doubt_of(stream), adaptive_ra_bet(facts, size));
 }
 
 static bool knob_sets_max(const struct striping_ra *sra)
@@ -293,15 +309,13 @@ static void read_window(struct stream *stream)
 /* The reader has used its first window, so the next reader may have one too. */
 static void reward_first_window(struct striping_ra *sra)
 {
-	struct blk_striping *array = sra->view.array;
-	struct adaptive_ra_facts facts = {
-		.disks = sra->view.disks,
-		.doubt = READ_ONCE(array->doubt),
-		.request = 1,
-		.previous = sra->last.size,
-	};
+	struct stream stream = { .sra = sra };
 
-	WRITE_ONCE(array->doubt, adaptive_ra_bet_won(&facts));
+	blk_striping_get_load(&sra->view, &sra->load);
+	gather_surroundings(&stream);
+	stream.facts.previous = sra->last.size;
+	WRITE_ONCE(*doubt_of(&stream), adaptive_ra_bet_won(&stream.facts));
+	ra_cgroup_put(&stream.cgroup);
 }
 
 bool adaptive_ra_stream(struct striping_ra *sra)

@@ -15,13 +15,13 @@
 #include "gate.h"
 
 enum {
-	/* Longer than a working array takes to make room for one window. */
-	STUCK_JIFFIES	= HZ,
+	/* Far longer than a working array takes to make room for one window. */
+	STUCK_JIFFIES	= 4 * HZ,
 	/* With this many I/Os each, the disks can wait for one submitter. */
 	BUSY_IOS	= 16,
 };
 
-static unsigned long in_flight(const struct striping_ra *sra)
+unsigned long ra_gate_in_flight(const struct striping_ra *sra)
 {
 	return sra->load.ra_pages +
 	       atomic_read(&sra->view.array->gate.reserved_pages);
@@ -29,7 +29,10 @@ static unsigned long in_flight(const struct striping_ra *sra)
 
 static bool is_full(const struct striping_ra *sra, unsigned long queue)
 {
-	if (in_flight(sra) >= queue)
+	/* Or everyone in line would sit out the same stall, one after another. */
+	if (jiffies - READ_ONCE(sra->view.array->gate.stuck_at) < STUCK_JIFFIES)
+		return false;
+	if (ra_gate_in_flight(sra) >= queue)
 		return true;
 
 	/* Two submitters who share the last tags shred each other's windows. */
@@ -45,7 +48,7 @@ bool ra_gate_is_open(const struct striping_ra *sra, unsigned long queue,
 		     bool small)
 {
 	if (small)
-		return in_flight(sra) < queue + queue / 2;
+		return ra_gate_in_flight(sra) < queue + queue / 2;
 	return !atomic_read(&sra->view.array->gate.waiters) && !is_full(sra, queue);
 }
 
@@ -80,7 +83,7 @@ bool ra_gate_wait(struct striping_ra *sra, unsigned long queue,
 	unsigned long give_up, done_before;
 	int token, killed;
 
-	striping_ra_count(sra, waits, 1);
+	striping_ra_count(sra, STRIPING_RA_WAITS, 1);
 	atomic_inc(&gate->waiters);
 	token = io_schedule_prepare();
 	killed = mutex_lock_killable(&gate->line);
@@ -95,8 +98,10 @@ bool ra_gate_wait(struct striping_ra *sra, unsigned long queue,
 	give_up = jiffies + STUCK_JIFFIES;
 	while (is_full(sra, queue) && watch(sra)) {
 		if (!sra->load.ios || sra->load.done_pages - done_before > 2 * size ||
-		    time_after(jiffies, give_up) || fatal_signal_pending(current))
+		    fatal_signal_pending(current))
 			break;
+		if (time_after(jiffies, give_up))
+			WRITE_ONCE(gate->stuck_at, jiffies);
 	}
 	return true;
 }

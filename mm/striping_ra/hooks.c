@@ -25,8 +25,8 @@ static void take_snapshot(struct striping_ra *sra, unsigned long req_count)
 	loff_t size = i_size_read(ractl->mapping->host);
 
 	sra->index = readahead_index(ractl);
+	/* A torn copy does no harm, but the compiler must stick to the copy. */
 	sra->last = data_race(*ractl->ra);
-	/* Keep the compiler from going back to the original. */
 	barrier();
 	sra->file_end = min_t(u64, DIV_ROUND_UP_ULL(size, PAGE_SIZE), ULONG_MAX);
 
@@ -65,11 +65,16 @@ static bool is_active(struct striping_ra *sra)
 /* The usual ramp never shrinks a window, so it must not inherit one of ours. */
 static void hand_back(struct file_ra_state *ra)
 {
-	if (!data_race(ra->intact_size))
+	unsigned int size, kept;
+
+	if (!READ_ONCE(ra->intact_size))
 		return;
 
-	WRITE_ONCE(ra->size, 0);
-	WRITE_ONCE(ra->async_size, 0);
+	size = READ_ONCE(ra->size);
+	kept = min_not_zero(size, READ_ONCE(ra->ra_pages));
+	WRITE_ONCE(ra->start, READ_ONCE(ra->start) + size - kept);
+	WRITE_ONCE(ra->size, kept);
+	WRITE_ONCE(ra->async_size, min(READ_ONCE(ra->async_size), kept));
 	WRITE_ONCE(ra->intact_size, 0);
 }
 

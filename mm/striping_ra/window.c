@@ -66,6 +66,18 @@ bool striping_ra_locate(struct striping_ra *sra, pgoff_t index)
 	return found;
 }
 
+/* A volume's windows count for its array too. */
+void striping_ra_count(const struct striping_ra *sra, unsigned int counter,
+		       unsigned int amount)
+{
+	struct blk_striping *own = sra->bdev->bd_disk->striping;
+	struct blk_striping *array = sra->view.array;
+
+	atomic64_add(amount, &own->counters[counter]);
+	if (array && array != own)
+		atomic64_add(amount, &array->counters[counter]);
+}
+
 void striping_ra_skip(const struct striping_ra *sra, const char *reason)
 {
 	trace_striping_ra_skip(sra->bdev->bd_dev, sra->ractl->mapping->host->i_ino,
@@ -79,7 +91,7 @@ bool striping_ra_open(struct striping_ra *sra, pgoff_t start)
 
 	sra->next.start = mapping_align_index(sra->ractl->mapping, start);
 	if (!locate(sra, sra->next.start, &sra->view)) {
-		striping_ra_count(sra, unmapped, 1);
+		striping_ra_count(sra, STRIPING_RA_UNMAPPED, 1);
 		striping_ra_skip(sra, "unmapped");
 		return false;
 	}
@@ -144,10 +156,10 @@ static void account(struct striping_ra *sra)
 {
 	struct file_ra_state *next = &sra->next;
 
-	striping_ra_count(sra, windows[sra->reason], 1);
-	striping_ra_count(sra, pages, next->size);
+	striping_ra_count(sra, sra->reason, 1);
+	striping_ra_count(sra, STRIPING_RA_WINDOW_PAGES, next->size);
 	if (ends_aligned(sra))
-		striping_ra_count(sra, aligned, 1);
+		striping_ra_count(sra, STRIPING_RA_ALIGNED, 1);
 
 	trace_striping_ra_window(sra->bdev->bd_dev, sra->ractl->mapping->host->i_ino,
 				 next->start, next->size, next->async_size,

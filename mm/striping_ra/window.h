@@ -43,18 +43,6 @@ struct striping_ra {
 	enum striping_ra_reason reason;
 };
 
-/* A volume's windows count for its array too. */
-#define striping_ra_count(sra, counter, n) do {				\
-	struct striping_ra *__sra = (sra);				\
-	struct blk_striping *__own = __sra->bdev->bd_disk->striping;	\
-	struct blk_striping *__array = __sra->view.array;		\
-	s64 __n = (n);							\
-									\
-	atomic64_add(__n, &__own->stat.counter);			\
-	if (__array && __array != __own)				\
-		atomic64_add(__n, &__array->stat.counter);		\
-} while (0)
-
 static inline bool striping_ra_hinted(const struct striping_ra *sra,
 				      unsigned int hints)
 {
@@ -94,6 +82,8 @@ bool striping_ra_open(struct striping_ra *sra, pgoff_t start);
 unsigned int striping_ra_max(const struct striping_ra *sra, bool *small);
 void striping_ra_trim(struct striping_ra *sra);
 void striping_ra_submit(struct striping_ra *sra, unsigned int order);
+void striping_ra_count(const struct striping_ra *sra, unsigned int counter,
+		       unsigned int amount);
 void striping_ra_skip(const struct striping_ra *sra, const char *reason);
 
 /* Each returns false to leave the window to mm/readahead.c. */
