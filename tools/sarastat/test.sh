@@ -12,9 +12,9 @@ failures=0
 
 verdict() {
 	if [ "$1" = 0 ]; then
-		echo "ok: $2"
+		echo "ok - $2"
 	else
-		echo "FAILED: $2"
+		echo "not ok - $2"
 		echo "$output"
 		failures=$((failures + 1))
 	fi

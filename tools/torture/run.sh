@@ -21,6 +21,7 @@ MAX_STRESS_SECONDS=30
 
 CGROUP=/sys/fs/cgroup/torture
 DEBUGFS=/sys/kernel/debug
+MGLRU=/sys/kernel/mm/lru_gen/enabled
 COUNTS=/tmp/counts
 
 # A run in which one of these never happened has proved too little.
@@ -130,6 +131,7 @@ run_round() {
 	[ "$contents" != raw ] || mount_point=''
 
 	build_stack "${STACKS[$1 % ${#STACKS[@]}]}" "${CHUNKS_KB[RANDOM % ${#CHUNKS_KB[@]}]}"
+	[ ! -e $MGLRU ] || echo $((RANDOM % 2)) >$MGLRU
 	echo "round $(($1 + 1)) at $SECONDS s: $contents on $stack, $chunk_kb KiB chunks"
 	make_contents
 	prepare_stack
