@@ -9,7 +9,9 @@
  * revolution.
  *
  *  - Of the queued commands, the one that the head can reach first goes next.
- *    Waiting earns a command credit, so none starves.
+ *    Waiting earns a command credit, so none starves. The firmware plans one
+ *    command ahead: what arrives during a transfer is too late to follow it,
+ *    unless nothing else waits.
  *  - After a read the head reads on into a cache segment, until the segment is
  *    full or the arm must leave to catch the next command's first sector.
  *  - A read that lies in a segment costs only the bus. One that starts in a
@@ -171,6 +173,7 @@ static void serve_from_platter(struct mech *mech, struct mech_command *cmd, u64 
 {
 	if (!in_stride(mech, cmd))
 		seek_to(mech, cmd, now);
+	mech->transfer_start = max(mech->head_time, now);
 
 	if (cmd->end > mech->head) {
 		mech->head_time += transfer_time(mech, mech->head, cmd->end);
@@ -194,6 +197,8 @@ static struct mech_command *serve_next(struct mech *mech, u64 now)
 		s64 age = now - cmd->arrival;
 		s64 cost = positioning_time(mech, cmd, now) - (age >> AGE_SHIFT);
 
+		if (best && cmd->arrival > mech->transfer_start)
+			break;
 		if (cost < best_cost) {
 			best_cost = cost;
 			best = cmd;

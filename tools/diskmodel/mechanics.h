@@ -62,6 +62,7 @@ struct mech {
 
 	struct list_head queue;
 	struct mech_command *active;
+	u64 transfer_start;	/* of the command that had the arm last */
 	u64 bus_free;
 
 	/* The head passed @head at @head_time, and reads on up to @head_limit. */

@@ -93,7 +93,7 @@ class Array:
         return dataclasses.replace(
             cell, loads=loads, level="real", profile="real", lvm=False, fs=fs,
             disks=len(self.members), chunk_kb=self.strip_kb, time_scale=1,
-            sendfile=False)
+            sendfile=False, mglru=False)
 
     def adopt(self, cells: list[Cell]) -> list[Cell]:
         """Return the cells that can run here, after saying what they do."""

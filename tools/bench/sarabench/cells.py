@@ -13,7 +13,8 @@ from typing import Any
 from . import HOME, BenchError, policies
 
 CHOICES = {
-    "pattern": ("stream", "random", "mmap", "pieces"),
+    "pattern": ("stream", "random", "pieces", "heads"),
+    "engine": ("psync", "io_uring", "mmap"),
     "kind": ("sequential", "scattered", "pieces", "video", "latency",
              "isolation", "steps", "no-strip", "degraded"),
     "level": ("none", "raid0", "raid5", "raid6", "raid10"),
@@ -31,6 +32,7 @@ CPU_MIPS_FOR_READING = 500
 class Load:
     """Readers that behave alike. Documentation/benchmark.rst has the keys."""
     pattern: str = "stream"
+    engine: str = "psync"
     readers: int = 1
     files: int = 1
     file_mib: float = 64
@@ -68,6 +70,7 @@ class Cell:
     nfs: bool = False
     sendfile: bool = False
     memory_mib: int = 2048
+    mglru: bool = False
     read_ahead_kb: int = 0
     time_scale: int = 1
     give_up_mib: int = 0

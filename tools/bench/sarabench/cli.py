@@ -11,7 +11,7 @@ from pathlib import Path
 from typing import Callable, Iterator
 
 from . import (CACHE, REPO, BenchError, calibrate, cells, demo, policies,
-               results, runner, selftest, tables)
+               results, runner, selftest, tables, targets)
 from .array import Array
 from .guest import Guest
 from .results import Outcome, Results
@@ -43,6 +43,9 @@ def _print(outcomes: list[Outcome], args: Args) -> None:
             print(f"{outcome.cell.name}: {tables.describe_loads(outcome.cell)}"
                   f"\n{tables.details(outcome, with_stat=True)}")
     print(tables.summary(outcomes, args.subject), end="")
+    if args.targets:
+        table, misses = targets.judge(outcomes)
+        print("", table, *misses, sep="\n")
 
 
 def do_list(args: Args) -> int:
@@ -148,6 +151,8 @@ def _parser() -> argparse.ArgumentParser:
                         help="cells by name, kind or tag; ^GLOB excludes")
     show.add_argument("--details", action="store_true",
                       help="print every figure of every policy")
+    show.add_argument("--targets", action="store_true",
+                      help="judge the adaptive mode's targets")
     show.add_argument("--subject", default="adaptive", metavar="POLICY",
                       help="the policy to set against the others")
 

@@ -49,7 +49,7 @@ def _variables(cell: Cell) -> plan.Options:
             "DISK_GIB": cell.disk_gib, "TIME_SCALE": cell.time_scale,
             "LEVEL": cell.level, "CHUNK_KB": cell.chunk_kb, "FS": cell.fs,
             "DEGRADED": int(cell.degraded), "LVM": int(cell.lvm),
-            "NFS": int(cell.nfs)}
+            "NFS": int(cell.nfs), "MGLRU": int(cell.mglru)}
 
 
 class Guest:

@@ -80,14 +80,17 @@ def _age_job(cell: Cell) -> str:
 
 
 def _pattern_options(load: Load) -> Options:
-    if load.pattern == "stream":
-        return {"rw": "read", "file_service_type": "sequential",
-                "openfiles": 1}
-    options: Options = {"rw": "randread", "norandommap": 1}
-    if load.pattern == "mmap":
-        options["ioengine"] = "mmap"
+    if load.pattern == "random":
+        return {"rw": "randread", "norandommap": 1}
     if load.pattern == "pieces":
-        options["rw"] = f"randread:{max(PIECE_KB // load.request_kb, 1)}"
+        return {"rw": f"randread:{max(PIECE_KB // load.request_kb, 1)}",
+                "norandommap": 1}
+    options: Options = {"rw": "read", "file_service_type": "sequential",
+                        "openfiles": 1}
+    if load.pattern == "heads":
+        options["filesize"] = f"{load.request_kb}k"
+    elif load.engine == "mmap":
+        options["fadvise_hint"] = 1  # MADV_SEQUENTIAL
     return options
 
 
@@ -97,7 +100,7 @@ def _load_job(index: int, load: Load, readers: list[list[File]],
         return f"{round(seconds * time_scale * 1000)}ms"
 
     options: Options = {
-        "directory": "${DATA}", "thread": 1, "ioengine": "psync",
+        "directory": "${DATA}", "thread": 1, "ioengine": load.engine,
         "bs": f"{load.request_kb}k", "allow_file_create": 0,
         "invalidate": 0, "fadvise_hint": 0, "disk_util": 0,
         "group_reporting": 1, "clocksource": "clock_gettime",

@@ -42,6 +42,7 @@ def describe_array(cell: Cell) -> str:
     words += ["degraded"] * cell.degraded + ["LVM"] * cell.lvm
     words += ["aged " * cell.aged + cell.fs] + ["NFS"] * cell.nfs
     words.append(f"{cell.memory_mib} MiB")
+    words += ["MGLRU"] * cell.mglru
     if cell.read_ahead_kb:
         words.append(f"read_ahead_kb {cell.read_ahead_kb}")
     return ", ".join(words)
@@ -50,6 +51,8 @@ def describe_array(cell: Cell) -> str:
 def _describe_load(load: Load) -> str:
     files = f"{load.files} x " * (load.files > 1) + f"{load.file_mib:.4g} MiB"
     text = f"{load.readers} {load.pattern} ({files} by {load.request_kb}K)"
+    if load.engine != "psync":
+        text += f" through {load.engine}"
     if load.rate_mb:
         text += f" at {load.rate_mb:g} MB/s"
     if load.cgroup_mib:
@@ -83,10 +86,11 @@ def _speed(outcome: Outcome, policy: str) -> str:
     return text + "!" * run["gave_up"]
 
 
-def _relative(outcome: Outcome, subject: str, peers: Iterable[str]) -> str:
+def relative(outcome: Outcome, subject: str,
+             peers: Iterable[str]) -> float | None:
     own = score(outcome, subject)
     best = max(score(outcome, peer) or 0 for peer in peers)
-    return number(own / best if own is not None and best else None)
+    return own / best if own is not None and best else None
 
 
 def summary(outcomes: list[Outcome], subject: str = "adaptive") -> str:
@@ -97,8 +101,8 @@ def summary(outcomes: list[Outcome], subject: str = "adaptive") -> str:
              *(_speed(outcome, name) for name in names),
              number(outcome.figure(outcome.best(names) or subject,
                                    "media_mb_s")),
-             _relative(outcome, subject, policies.PEERS),
-             _relative(outcome, subject, ["default"]),
+             number(relative(outcome, subject, policies.PEERS)),
+             number(relative(outcome, subject, ["default"])),
              number(outcome.figure(subject, "read_per_delivered")),
              number(outcome.ratio(subject, "default", "cpu_ns_per_byte"))]
             for outcome in outcomes]

@@ -1,0 +1,164 @@
+# SPDX-License-Identifier: GPL-2.0
+"""The plots of the report."""
+
+from pathlib import Path
+from typing import Any, Callable
+
+from matplotlib.figure import Figure  # type: ignore
+
+from . import policies, tables, targets
+from .metrics import SERIES_STEP
+from .results import Outcome
+
+Outcomes = dict[str, Outcome]
+# A position on the x axis, the cell, and what to append to a policy's name.
+Point = tuple[float, str, str]
+
+STYLES = {
+    "default": ("stock default", "black", "o"),
+    "strip": ("stock, one strip", "#999999", "v"),
+    "4m": ("stock, 4 MiB", "#56b4e9", "s"),
+    "32m": ("stock, 32 MiB", "#0072b2", "D"),
+    "basic": ("basic", "#e69f00", "^"),
+    "extended": ("extended", "#009e73", "P"),
+    "extended:threshold=4": ("extended, threshold 4", "#cc79a7", "X"),
+    "adaptive": ("adaptive", "#d55e00", "*"),
+}
+
+
+def _style(policy: str) -> dict[str, Any]:
+    label, color, marker = STYLES[policy]
+    ours = policy == targets.SUBJECT
+    return {"label": label, "color": color, "marker": marker,
+            "markersize": 10 if ours else 4.5, "linewidth": 2 if ours else 1}
+
+
+def _legend(figure: Figure) -> None:
+    entries = {}
+    for axes in figure.axes:
+        handles, labels = axes.get_legend_handles_labels()
+        entries.update(zip(labels, handles))
+    figure.legend(entries.values(), entries, loc="lower center", ncol=5,
+                  frameon=False, fontsize=9)
+    figure.tight_layout(rect=(0, 0.5 / figure.get_figheight(), 1, 1))
+
+
+def _sweep(axes: Any, outcomes: Outcomes, title: str, x_label: str,
+           points: list[Point]) -> None:
+    points = [point for point in points if point[1] in outcomes]
+    for policy in STYLES:
+        known = [(x, speed) for x, cell, option in points
+                 if (speed := outcomes[cell].figure(policy + option))]
+        if known:
+            style = _style(policy)
+            if policy == "default" and points[0][2]:
+                style |= {"label": "stock, at that maximum", "linestyle": ":",
+                          "fillstyle": "none"}
+            axes.plot(*zip(*known), **style)
+    limits = [(x, rate) for x, cell, _ in points
+              if (rate := outcomes[cell].figure("default", "media_mb_s"))]
+    if limits:
+        axes.plot(*zip(*limits), "--", color="#999999", label="media rate")
+    axes.set_xscale("log", base=2)
+    axes.set_xticks([x for x, _, _ in points], [f"{x:g}" for x, _, _ in points])
+    axes.set(title=title, xlabel=x_label, ylabel="MB/s", ylim=(0, None))
+    axes.grid(alpha=0.25)
+
+
+def _points(cell: str, *values: int) -> list[Point]:
+    return [(value, cell.format(value), "") for value in values]
+
+
+def _maxima(cell: str, *values: int) -> list[Point]:
+    return [(value, cell, f":max={value}") for value in values]
+
+
+def streams(outcomes: Outcomes) -> Figure:
+    figure = Figure(figsize=(10, 7.5))
+    grid = figure.add_gridspec(2, 3, height_ratios=(3, 2))
+    _sweep(figure.add_subplot(grid[0, :]), outcomes, "Fig. 7: 2 GiB of memory",
+           "streams", _points("fig7-{}", 1, 4, 16, 64, 256, 512, 1024))
+    _sweep(figure.add_subplot(grid[1, 0]), outcomes, "Fig. 8: 64 streams",
+           "memory, MiB", [(512, "fig8-512m-64", ""), (2048, "fig7-64", "")])
+    _sweep(figure.add_subplot(grid[1, 1]), outcomes, "Fig. 8: 256 streams",
+           "memory, MiB", [(512, "fig8-512m-256", ""),
+                           (1024, "fig8-1g-256", ""), (2048, "fig7-256", "")])
+    _sweep(figure.add_subplot(grid[1, 2]), outcomes, "Fig. 9: 128 KiB strips",
+           "maximum, KiB", _maxima("fig9-128", 64, 128, 512))
+    _legend(figure)
+    return figure
+
+
+def file_server(outcomes: Outcomes) -> Figure:
+    figure = Figure(figsize=(10, 7.5))
+    panels = (
+        ("Fig. 10a", "maximum, KiB",
+         _maxima("fig10-max", 32, 128, 1024, 4096)),
+        ("Fig. 10b", "request, KiB",
+         [(16, "fig10-request-16k", ""), (64, "fig10-max", ""),
+          (256, "fig10-request-256k", ""), (1024, "fig10-request-1m", "")]),
+        ("Fig. 10c", "mean file size, MiB",
+         [(0.5, "fig10-files-512k", ""), (4, "fig10-max", ""),
+          (32, "fig10-files-32m", "")]),
+        ("Fig. 10d", "strip, KiB",
+         [(64, "fig10-strip-64k", ""), (256, "fig10-max", ""),
+          (1024, "fig10-strip-1m", "")]))
+    for axes, panel in zip(figure.subplots(2, 2).flat, panels):
+        _sweep(axes, outcomes, *panel)
+    _legend(figure)
+    return figure
+
+
+def overview(outcomes: Outcomes) -> Figure:
+    figure = Figure(figsize=(10, 1.6 + 0.2 * len(outcomes)))
+    axes = figure.subplots()
+    for policy in policies.ALL[1:]:
+        ratios = [tables.relative(outcome, policy, ["default"])
+                  for outcome in outcomes.values()]
+        axes.plot([ratio or float("nan") for ratio in ratios],
+                  range(len(ratios)), linestyle="", **_style(policy))
+    axes.axvline(1, color="black", linewidth=1, label="stock default")
+    axes.set_xscale("log", base=2)
+    axes.xaxis.set_major_formatter("{x:g}")
+    axes.set_yticks(range(len(outcomes)), outcomes, fontsize=8)
+    axes.set(xlabel="against the stock default (right is better)",
+             ylim=(len(outcomes), -1))
+    axes.grid(alpha=0.25)
+    _legend(figure)
+    return figure
+
+
+def steps(outcomes: Outcomes) -> Figure:
+    figure = Figure(figsize=(10, 4.5))
+    axes = figure.subplots()
+    for outcome in outcomes.values():
+        if outcome.cell.kind != "steps":
+            continue
+        crowd = outcome.cell.loads[1]
+        axes.axvspan(crowd.start, crowd.stop, color="#eeeeee",
+                     label=f"{outcome.cell.readers} streams")
+        for policy in policies.ALL:
+            series = outcome.median(policy).get("series_mb_s", [])
+            rates = targets.smoothed(series)
+            times = [index * SERIES_STEP + targets.SMOOTHING_SECONDS / 2
+                     for index in range(len(rates))]
+            axes.plot(times, rates, **_style(policy) | {"marker": ""})
+        break
+    axes.set(xlabel="seconds", ylim=(0, None),
+             ylabel=f"MB/s, mean of {targets.SMOOTHING_SECONDS} s")
+    axes.grid(alpha=0.25)
+    _legend(figure)
+    return figure
+
+
+def save(plot: Callable[[Outcomes], Figure], outcomes: Outcomes,
+         directory: Path) -> str:
+    """Return the directive that shows the plot in the report."""
+    name = plot.__name__.replace("_", "-") + ".png"
+    figure = plot(outcomes)
+    modelled = all(outcome.cell.level != "real"
+                   for outcome in outcomes.values())
+    if modelled:
+        figure.text(0.995, 0.005, "modelled disks", ha="right", fontsize=8)
+    figure.savefig(directory / name, dpi=90, metadata={"Software": None})
+    return f".. image:: {directory.name}/{name}\n"
