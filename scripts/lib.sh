@@ -86,7 +86,7 @@ extract_added_files() {
 
 # copy_touched_files TREE DIR: enough of a kernel for the series to apply to.
 copy_touched_files() {
-	{ echo Makefile; series_files; } |
+	{ printf '%s\n' Makefile .gitattributes; series_files; } |
 		rsync -p --files-from=- --ignore-missing-args "$1/" "$2/"
 }
 
