@@ -16,7 +16,7 @@ from .results import Outcome
 BUILD_FILES = ("arch/x86/boot/bzImage", "diskmodel/diskmodel.ko")
 SCRIPTS = Path("/repo") / HOME.relative_to(REPO) / "sh"
 # What the guest needs besides a cell's page cache.
-BASE_MIB = 72
+BASE_MIB = 64
 READER_MIB = 0.3
 # Under emulation, setting up tracing, terminals, interrupt routing and the
 # local timer takes three quarters of a boot.

@@ -60,7 +60,8 @@ def _sweep(axes: Any, outcomes: Outcomes, title: str, x_label: str,
     if limits:
         axes.plot(*zip(*limits), "--", color="#999999", label="media rate")
     axes.set_xscale("log", base=2)
-    axes.set_xticks([x for x, _, _ in points], [f"{x:g}" for x, _, _ in points])
+    ticks = [x for x, _, _ in points]
+    axes.set_xticks(ticks, [f"{x:g}" for x in ticks])
     axes.set(title=title, xlabel=x_label, ylabel="MB/s", ylim=(0, None))
     axes.grid(alpha=0.25)
 
