@@ -37,7 +37,7 @@ def _bare_disks(guest: Guest, share: Path) -> list[Row]:
            + "".join(f"[job]\n{options}\n" for options in JOBS.values()))
     for profile in EXPECTED:
         (share / f"{profile}.fio").write_text(job)
-    succeeded, output = guest.boot("calibrate", share)
+    succeeded, output, _ = guest.boot("calibrate", share)
     if not succeeded:
         raise BenchError(f"calibration failed:\n{output.rstrip()}")
 

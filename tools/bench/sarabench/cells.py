@@ -109,7 +109,7 @@ class Cell:
     @staticmethod
     def from_json(data: dict[str, Any]) -> "Cell":
         loads = tuple(Load(**load) for load in data["loads"])
-        return Cell(**{**data, "loads": loads})
+        return Cell(**data | {"loads": loads})
 
 
 def _types(cls: Any) -> dict[str, Any]:

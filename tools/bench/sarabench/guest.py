@@ -2,12 +2,13 @@
 """Measure cells in QEMU, on the disk model."""
 
 import hashlib
+import os
 import shutil
 import subprocess
 import tarfile
 import tempfile
-import time
 from pathlib import Path
+from typing import NamedTuple
 
 from . import HOME, REPO, BenchError, metrics, plan, policies, read_pairs
 from .cells import Cell
@@ -52,6 +53,12 @@ def _variables(cell: Cell) -> plan.Options:
             "NFS": int(cell.nfs), "MGLRU": int(cell.mglru)}
 
 
+class Boot(NamedTuple):
+    succeeded: bool
+    output: str
+    host_seconds: float
+
+
 class Guest:
     """A private copy of a built kernel, so that a rebuild changes nothing."""
 
@@ -79,8 +86,8 @@ class Guest:
             "scheduler": "mq-deadline", "fio": fio_version()}
 
     def boot(self, script: str, share: Path, memory_mib: int = 512,
-             timed: bool = True) -> tuple[bool, str]:
-        """Run one of sh/; return whether it succeeded, and its output."""
+             timed: bool = True) -> Boot:
+        """Run one of the scripts in sh/."""
         if self.stopped:
             raise BenchError("interrupted")
         with subprocess.Popen(
@@ -93,11 +100,14 @@ class Guest:
                 start_new_session=True) as process:
             self.running.add(process)
             try:
-                output = process.communicate()[0]
+                assert process.stdout
+                output = process.stdout.read()
+                _, status, usage = os.wait4(process.pid, 0)
+                process.returncode = os.waitstatus_to_exitcode(status)
             finally:
                 process.terminate()
                 self.running.remove(process)
-        return process.returncode == 0, output
+        return Boot(not status, output, usage.ru_utime + usage.ru_stime)
 
     def stop(self) -> None:
         self.stopped = True
@@ -125,12 +135,13 @@ class Guest:
         (share / "plan/runs").write_text("".join(
             self._run_line(number, cell, policy)
             for number, policy in enumerate(todo)))
-        succeeded, output = self.boot("cell", share, _memory_mib(cell))
+        succeeded, output, spent = self.boot("cell", share, _memory_mib(cell))
         out_of_memory = "invoked oom-killer" in output
         if not succeeded and not (out_of_memory
                                   and (share / "0.started").exists()):
             raise BenchError(f"cell {cell.name} failed:\n{output.rstrip()}")
 
+        outcome.facts["host_seconds"] += round(spent)
         outcome.facts["model"] = read_pairs((share / "profile").read_text())
         outcome.facts["default_read_ahead_kb"] = int(
             (share / "read_ahead_kb").read_text())
@@ -142,19 +153,13 @@ class Guest:
                 return todo[number + 1:]
             with tarfile.open(archive) as tar:
                 tar.extractall(share / str(number))
-            run = metrics.digest(cell, share / str(number))
-            run["host_seconds"] = round(
-                archive.stat().st_mtime
-                - (share / f"{number}.started").stat().st_mtime, 1)
-            runs.append(run)
+            runs.append(metrics.digest(cell, share / str(number)))
         return []
 
     def measure(self, cell: Cell, names: list[str]) -> Outcome:
-        outcome = Outcome(cell)
+        outcome = Outcome(cell, facts={"host_seconds": 0})
         todo = names * cell.repeats
-        started = time.monotonic()
         while todo:
             with tempfile.TemporaryDirectory(dir=self.scratch) as share:
                 todo = self._boot_cell(outcome, todo, Path(share))
-        outcome.facts["host_seconds"] = round(time.monotonic() - started, 1)
         return outcome

@@ -34,7 +34,7 @@ def _style(policy: str) -> dict[str, Any]:
 
 
 def _legend(figure: Figure) -> None:
-    entries = {}
+    entries: dict[str, Any] = {}
     for axes in figure.axes:
         handles, labels = axes.get_legend_handles_labels()
         entries.update(zip(labels, handles))
@@ -92,7 +92,7 @@ def streams(outcomes: Outcomes) -> Figure:
 
 def file_server(outcomes: Outcomes) -> Figure:
     figure = Figure(figsize=(10, 7.5))
-    panels = (
+    panels: tuple[tuple[str, str, list[Point]], ...] = (
         ("Fig. 10a", "maximum, KiB",
          _maxima("fig10-max", 32, 128, 1024, 4096)),
         ("Fig. 10b", "request, KiB",

@@ -22,7 +22,7 @@ class Outcome:
 
     def finished(self, policy: str) -> list[Run]:
         runs = [run for run in self.runs.get(policy, []) if "mb_s" in run]
-        return sorted(runs, key=lambda run: run["mb_s"])
+        return sorted(runs, key=lambda run: float(run["mb_s"]))
 
     def median(self, policy: str) -> Run:
         """The run of median speed; empty if none finished."""
@@ -40,9 +40,10 @@ class Outcome:
         return float((runs[-1]["mb_s"] - runs[0]["mb_s"])
                      / self.median(policy)["mb_s"])
 
-    def best(self, among: Iterable[str], key: str = "mb_s") -> str | None:
-        return max((name for name in among if key in self.median(name)),
-                   key=lambda name: self.median(name)[key], default=None)
+    def best(self, among: Iterable[str]) -> str | None:
+        names = [name for name in among if self.finished(name)]
+        names.sort(key=lambda name: self.figure(name) or 0)
+        return names[-1] if names else None
 
     def ratio(self, policy: str, to: str | None,
               key: str = "mb_s") -> float | None:

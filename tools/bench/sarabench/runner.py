@@ -24,7 +24,7 @@ def resume(path: Path, system: dict[str, str]) -> Results:
     if not path.exists():
         return Results([system])
     saved = results.load(path)
-    if saved.systems != [system]:
+    if [old["build"] for old in saved.systems] != [system["build"]]:
         raise BenchError(f"{path} is from another kernel or array; "
                          "remove it or choose another --output")
     return saved

@@ -35,7 +35,7 @@ def _tiny_cell(guest: Guest) -> Iterator[tuple[bool, str]]:
 
 
 def run(guest: Guest) -> bool:
-    succeeded, output = guest.boot("selftest", guest.scratch, timed=False)
+    succeeded, output, _ = guest.boot("selftest", guest.scratch, timed=False)
     print(output, end="", flush=True)
     passed = sum(line.startswith("ok ") for line in output.splitlines())
     checks = [(succeeded and passed == GUEST_CHECKS,

@@ -83,7 +83,7 @@ def _speed(outcome: Outcome, policy: str) -> str:
         return "OOM" if policy in outcome.runs else "n/a"
     value = score(outcome, policy)
     text = f"{value:.0f}" if outcome.cell.kind == "video" else number(value)
-    return text + "!" * run["gave_up"]
+    return text + "!" * bool(run["gave_up"])
 
 
 def relative(outcome: Outcome, subject: str,
