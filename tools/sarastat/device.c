@@ -77,7 +77,7 @@ static void set_counter(struct counters *counters, const char *key,
 		   counters->nr_reasons < MAX_REASONS) {
 		struct reason *reason = &counters->reasons[counters->nr_reasons++];
 
-		strcpy(reason->name, key + strlen(REASON_PREFIX));
+		snprintf(reason->name, WORD_SIZE, "%s", key + strlen(REASON_PREFIX));
 		reason->windows = value;
 	}
 }
@@ -91,7 +91,7 @@ static void read_stat(const char *disk, struct sample *sample)
 		if (sscanf(line, WORD " %31[a-z0-9_.-]", key, value) != 2)
 			continue;
 		if (!strcmp(key, "state"))
-			strcpy(sample->state, value);
+			snprintf(sample->state, WORD_SIZE, "%s", value);
 		else if (!strcmp(key, "load"))
 			sample->load = strtod(value, NULL);
 		else

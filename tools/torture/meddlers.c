@@ -7,19 +7,27 @@
 #include <stdio.h>
 #include <stdlib.h>
 #include <sys/ioctl.h>
+#include <sys/param.h>
+#include <sys/sysinfo.h>
 #include <unistd.h>
 
 #include "torture.h"
 
 #define PREFIX		"striping_aware_read_ahead_"
+#define VM_DIR		"/proc/sys/vm"
 
-/* Each ends with the value that undoes it. */
+/*
+ * Each ends with its usual value. The mode has two, to give both their share.
+ *
+ * No queue limit, such as iostats, is here: even in the stock kernel, a write
+ * to one can deadlock with a change of md level.
+ */
 static const struct knob {
 	const char *name;
 	const char *values[6];
 } knobs[] = {
 	{ PREFIX "mode", { "off", "basic", "extended", "extended", "adaptive", "auto" } },
-	{ PREFIX "mode", { "basic", "basic", "extended", "adaptive", "adaptive", "auto" } },
+	{ PREFIX "mode", { "basic", "basic", "extended", "adaptive", "auto", "extended" } },
 	{ PREFIX "strip_kb", { "0", "4", "12", "1000", "262144", "auto" } },
 	{ PREFIX "threshold", { "0", "1", "4", "32", "65535", "auto" } },
 	{ PREFIX "factor", { "1", "2", "7", "64", "4096", "auto" } },
@@ -27,8 +35,6 @@ static const struct knob {
 	{ PREFIX "disks", { "1", "2", "3", "17", "255", "auto" } },
 	{ PREFIX "offset_kb", { "0", "4", "36", "1020", "65532", "auto" } },
 	{ "read_ahead_kb", { "0", "4", "128", "32768", "4192256", "1024" } },
-	/* This one makes the block layer apply the queue's limits again. */
-	{ "iostats", { "0", "0", "0", "1", "1", "1" } },
 };
 
 static void turn(const char *queue_dir, const struct knob *knob, const char *value)
@@ -58,11 +64,11 @@ static void read_stat(const char *queue_dir)
 void run_knob_turner(const char *queue_dir)
 {
 	while (!model->stop) {
-		const struct knob *knob = &PICK(knobs);
+		const struct knob *knob = &knobs[ANY_OF(knobs)];
 
-		/* Undo half of the time, so that the defaults get their share. */
-		if (random_below(2))
-			turn(queue_dir, knob, PICK(knob->values));
+		/* Mostly the usual, or some knob would always have the feature off. */
+		if (!random_below(3))
+			turn(queue_dir, knob, knob->values[ANY_OF(knob->values)]);
 		else
 			turn(queue_dir, knob, knob->values[ARRAY_SIZE(knob->values) - 1]);
 		read_stat(queue_dir);
@@ -83,10 +89,43 @@ void run_evictor(void)
 			close(fd);
 		}
 		/* Slab too: ext4 then has to read its extent trees again. */
-		if (!random_below(20) && write_text("/proc/sys/vm", "drop_caches", "3"))
+		if (!random_below(20) && write_text(VM_DIR, "drop_caches", "3"))
 			count("drop_caches", 1);
 		nap(100);
 	}
+}
+
+static void set_watermarks(long min_bytes, long scale_factor)
+{
+	char min_kb[32], scale[32];
+
+	snprintf(min_kb, sizeof(min_kb), "%ld", min_bytes / KIB);
+	snprintf(scale, sizeof(scale), "%ld", scale_factor);
+	if (!write_text(VM_DIR, "min_free_kbytes", min_kb) ||
+	    !write_text(VM_DIR, "watermark_scale_factor", scale))
+		err(EXIT_FAILURE, "watermarks");
+}
+
+static void relax_machine(void)
+{
+	set_watermarks(16 * MIB, 10);
+}
+
+/*
+ * Make the machine short of memory, without the risk that an allocation fails,
+ * by raising the watermarks: min, min + step (which wakes kswapd) and
+ * min + 2 * step (below which memory does not count as free).
+ */
+static void squeeze_machine(void)
+{
+	long spare, step;
+	struct sysinfo info;
+
+	sysinfo(&info);
+	spare = info.freeram / 3;
+	step = random_below(4) ? (spare - random_below(16 * MIB)) / 2 : spare;
+	set_watermarks(info.freeram - spare, MIN(step * 10000 / info.totalram, 3000));
+	count("machine_squeeze", 1);
 }
 
 void run_squeezer(const char *cgroup_dir)
@@ -94,13 +133,18 @@ void run_squeezer(const char *cgroup_dir)
 	static const char *const limits[] = { "12M", "16M", "24M", "max" };
 
 	while (!model->stop) {
-		if (!write_text(cgroup_dir, "memory.high", PICK(limits)))
+		if (!write_text(cgroup_dir, "memory.high", limits[ANY_OF(limits)]))
 			err(EXIT_FAILURE, "%s/memory.high", cgroup_dir);
 		/* This one fails when there is less to reclaim than is asked. */
 		write_text(cgroup_dir, "memory.reclaim", "4M");
-		count("squeeze", 1);
+		count("cgroup_squeeze", 1);
+		if (random_below(2))
+			squeeze_machine();
+		else
+			relax_machine();
 		nap(500);
 	}
+	relax_machine();
 }
 
 void run_freezer(const char *mount_point)

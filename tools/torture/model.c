@@ -11,7 +11,6 @@
  */
 #include <err.h>
 #include <fcntl.h>
-#include <inttypes.h>
 #include <stdlib.h>
 #include <sys/mman.h>
 #include <unistd.h>
@@ -102,8 +101,9 @@ static void check_cell(const struct test_file *file, const char *how,
 	for (size_t i = 0; i < CELL / WORD; i++, pos += WORD) {
 		if (words[i] == word_at(pos, stamp) || (raced && could_be_torn(words[i], pos)))
 			continue;
-		errx(EXIT_FAILURE, "%s: %s gave wrong data at %jd: %#" PRIx64 " for %#" PRIx64,
-		     file->path, how, (intmax_t)pos, words[i], word_at(pos, stamp));
+		errx(EXIT_FAILURE, "%s: %s gave wrong data at %jd: %#jx for %#jx",
+		     file->path, how, (intmax_t)pos, (uintmax_t)words[i],
+		     (uintmax_t)word_at(pos, stamp));
 	}
 }
 

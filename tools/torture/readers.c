@@ -33,7 +33,7 @@ struct read_path {
 	int map_advice;
 };
 
-static _Alignas(BLOCK) char buffer[MAX_IO];
+static alignas(BLOCK) char buffer[MAX_IO];
 static int shared_fds[NR_FILES];
 static int pipe_fds[2];
 static struct io_uring ring;
@@ -194,7 +194,10 @@ static bool open_stream(struct stream *stream, const struct read_path *path)
 	if (stream->fd < 0)
 		return false;
 
-	posix_fadvise(stream->fd, 0, 0, PICK(advice));
+	posix_fadvise(stream->fd, 0, 0, advice[ANY_OF(advice)]);
+	/* Mostly start cold, or the readers would spend their time in the cache. */
+	if (random_below(4))
+		posix_fadvise(stream->fd, stream->pos, 0, POSIX_FADV_DONTNEED);
 	lseek(stream->fd, stream->pos, SEEK_SET);
 	if (!path->mapped)
 		return true;
@@ -214,7 +217,7 @@ static void read_one_stream(const struct read_path *path)
 		.map = MAP_FAILED,
 	};
 	off_t unit = path->open_flags == O_DIRECT ? BLOCK : CELL;
-	off_t request = PICK(requests);
+	off_t request = requests[ANY_OF(requests)];
 	off_t length = 1 + random_below(256);
 
 	request = roundup(request, unit);

@@ -28,9 +28,9 @@ COUNTS=/tmp/counts
 REQUIRED=(read pread shared_pread nowait_read willneed_read direct_read splice
 	  sendfile io_uring mmap mmap_sequential mmap_hugepage append overwrite
 	  direct_write truncate punch_hole zero_range reflink
-	  write_from_own_mapping evict squeeze freeze knob_write stat_read
-	  member_failure level_change table_reload array_stop
-	  whole_files_verified kernel_windows kernel_aligned)
+	  write_from_own_mapping evict cgroup_squeeze machine_squeeze freeze
+	  knob_write stat_read member_failure level_change table_reload
+	  array_stop whole_files_verified kernel_windows kernel_aligned)
 
 count() {
 	echo "$1 1" >>$COUNTS
@@ -134,8 +134,10 @@ run_round() {
 	[ ! -e $MGLRU ] || echo $((RANDOM % 2)) >$MGLRU
 	echo "round $(($1 + 1)) at $SECONDS s: $contents on $stack, $chunk_kb KiB chunks"
 	make_contents
+	limit_sync 5000
 	prepare_stack
 	read_under_stress
+	limit_sync 100
 	! can_inject_faults || read_under_faults
 	count_windows
 	unmount_contents

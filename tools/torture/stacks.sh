@@ -147,9 +147,7 @@ replace_member() {
 	count rebuild
 }
 
-# Slowly, so that the readers meet both layouts and the boundary between them.
 grow() {
-	echo 5000 >$MD_SYSFS/sync_speed_max
 	mdadm --quiet $MD --add "$(disk 4)"
 	echo 5 >$MD_SYSFS/raid_disks
 	echo reshape >$MD_SYSFS/sync_action
@@ -160,6 +158,12 @@ reload_table() {
 	volume_table | dmsetup reload $VOLUME
 	dmsetup resume --nolockfs $VOLUME
 	count table_reload
+}
+
+# limit_sync KB_PER_SECOND: at full speed, a rebuild starves everything else.
+limit_sync() {
+	echo "$1" >/proc/sys/dev/raid/speed_limit_min
+	echo "$1" >/proc/sys/dev/raid/speed_limit_max
 }
 
 # Before the readers start, for even stock raid5 can give a wrong block to a

@@ -2,6 +2,7 @@
 #ifndef TORTURE_H
 #define TORTURE_H
 
+#include <stdalign.h>
 #include <stdatomic.h>
 #include <stdbool.h>
 #include <stdint.h>
@@ -24,23 +25,23 @@
 #define PAST_END	UINT32_MAX
 
 #define ARRAY_SIZE(a)	(sizeof(a) / sizeof(*(a)))
-#define PICK(array)	((array)[random_below(ARRAY_SIZE(array))])
+#define ANY_OF(array)	random_below(ARRAY_SIZE(array))
 
 struct cell {
-	_Atomic uint32_t stamp;
-	_Atomic uint32_t settled;	/* the clock when it last changed */
+	atomic_uint stamp;
+	atomic_uint settled;	/* the clock when it last changed */
 };
 
 struct test_file {
 	char path[256];
-	_Atomic off_t size;
+	atomic_llong size;
 	struct cell cells[MAX_FILE_SIZE / CELL];
 };
 
 /* What the files must hold. It is shared by all processes of a round. */
 struct model {
-	_Atomic uint32_t clock;
-	_Atomic bool stop;
+	atomic_uint clock;
+	atomic_bool stop;
 	off_t size_limit;
 	int nr_files;
 	struct test_file files[NR_FILES];

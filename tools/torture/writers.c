@@ -25,7 +25,7 @@ struct range {
 	size_t len;
 };
 
-static _Alignas(BLOCK) char buffer[MAX_IO];
+static alignas(BLOCK) char buffer[MAX_IO];
 
 static void must(bool worked, const struct test_file *file, const char *what)
 {
@@ -108,7 +108,7 @@ static void zero_range(const struct writer *writer)
 	clear_range(writer, FALLOC_FL_ZERO_RANGE, "zero_range");
 }
 
-static void reflink(const struct writer *writer)
+static void clone_range(const struct writer *writer)
 {
 	static bool unsupported;
 	struct test_file *source = &model->files[random_below(NR_STEADY_FILES)];
@@ -155,7 +155,7 @@ static void write_from_own_mapping(const struct writer *writer)
 void run_writer(struct test_file *file)
 {
 	static void (*const changes[])(const struct writer *) = {
-		append, overwrite, reflink, append, write_direct, punch_hole,
+		append, overwrite, clone_range, append, write_direct, punch_hole,
 		append, write_from_own_mapping, zero_range, append, resize,
 	};
 	struct writer writer = {
