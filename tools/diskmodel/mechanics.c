@@ -31,6 +31,8 @@ enum {
 	TIME_SHIFT	= 8,
 	/* Half a second of waiting outweighs about 8 ms of positioning. */
 	AGE_SHIFT	= 6,
+	/* Reading on over a gap counts for little, so a stream stays in order. */
+	STRIDE_SHIFT	= 4,
 };
 
 static u64 scaled_us(const struct mech *mech, u64 us)
@@ -126,17 +128,30 @@ static bool in_stride(const struct mech *mech, const struct mech_command *cmd)
 	       mech->filling->start <= cmd->start && cmd->start <= mech->head_limit;
 }
 
-/* How long after @now the head can be on @cmd's first sector that it needs. */
+static u64 rotation_time(const struct mech *mech, u64 angle, u64 now)
+{
+	u64 wait = angle + mech->revolution - angle_at(mech, now);
+
+	return wait < mech->revolution ? wait : wait - mech->revolution;
+}
+
 static u64 positioning_time(const struct mech *mech, const struct mech_command *cmd, u64 now)
 {
-	u64 seek, wait;
+	u64 seek = seek_time(mech, mech->head, cmd->start);
 
-	if (in_stride(mech, cmd))
-		return cmd->start > mech->head ? transfer_time(mech, mech->head, cmd->start) : 0;
+	return seek + rotation_time(mech, cmd->angle, now + seek);
+}
 
-	seek = seek_time(mech, mech->head, cmd->start);
-	wait = cmd->angle + mech->revolution - angle_at(mech, now + seek);
-	return seek + (wait < mech->revolution ? wait : wait - mech->revolution);
+static s64 cost_of(const struct mech *mech, const struct mech_command *cmd, u64 now)
+{
+	s64 credit = (s64)(now - cmd->arrival) >> AGE_SHIFT;
+	u64 gap;
+
+	if (!in_stride(mech, cmd))
+		return positioning_time(mech, cmd, now) - credit;
+
+	gap = transfer_time(mech, mech->head, max(cmd->start, mech->head));
+	return (gap >> STRIDE_SHIFT) - credit;
 }
 
 static void serve_from_cache(struct mech *mech, struct mech_command *cmd, u64 now)
@@ -194,8 +209,7 @@ static struct mech_command *serve_next(struct mech *mech, u64 now)
 	s64 best_cost = S64_MAX;
 
 	list_for_each_entry(cmd, &mech->queue, node) {
-		s64 age = now - cmd->arrival;
-		s64 cost = positioning_time(mech, cmd, now) - (age >> AGE_SHIFT);
+		s64 cost = cost_of(mech, cmd, now);
 
 		if (best && cmd->arrival > mech->transfer_start)
 			break;
@@ -209,6 +223,20 @@ static struct mech_command *serve_next(struct mech *mech, u64 now)
 		serve_from_platter(mech, best, now);
 	}
 	return best;
+}
+
+/* A read from @segment up to @end has made room in it. */
+static void keep_filling(struct mech *mech, struct mech_segment *segment, sector_t end, u64 now)
+{
+	if (!mech->active && !mech->filling && segment->end == mech->head) {
+		u64 angle = angle_at(mech, spiral_time(mech, mech->head));
+
+		mech->filling = segment;
+		mech->head_time = now + rotation_time(mech, angle, now);
+	}
+	if (segment == mech->filling)
+		mech->head_limit = clamp(end + mech->profile->segment_kb * 2,
+					 mech->head_limit, mech->capacity);
 }
 
 /* Take what the cache holds off the front of @cmd. Return true if that is all. */
@@ -228,9 +256,7 @@ static bool consult_cache(struct mech *mech, struct mech_command *cmd, u64 now)
 		cmd->start = segment->end;
 		return false;
 	}
-	if (segment == mech->filling)
-		mech->head_limit = clamp(cmd->end + mech->profile->segment_kb * 2,
-					 mech->head_limit, mech->capacity);
+	keep_filling(mech, segment, cmd->end, now);
 	mech->counters.cache_hits++;
 	return true;
 }
