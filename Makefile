@@ -4,7 +4,7 @@ define HELP
 Try it
   demo          boot the patched kernel; compare stock readahead with each mode
   shell         a prompt in the patched guest, with an array mounted
-  bench         run the benchmark (BENCH_ARGS=--help lists its options)
+  bench         run the headline benchmarks (BENCH_ARGS=--help lists the options)
   deb           build a Debian kernel package with the series (DEB_ARGS)
 
 Test it
@@ -29,6 +29,7 @@ Variables
   SARA_CACHE    where everything generated goes (default: ~/.cache/sara)
 endef
 
+BENCH_ARGS ?= --filter headline
 SARA_CACHE ?= $(HOME)/.cache/sara
 
 # The shell leaves the tilde in "make KERNEL_SRC=~/linux" to us.

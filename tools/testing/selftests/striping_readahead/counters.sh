@@ -11,7 +11,7 @@ sum_of_reasons() {
 }
 
 count_windows() {
-	local mode=$1 windows kb aligned
+	local mode=$1 windows kb aligned events
 
 	knob "$md" mode "$mode"
 	windows=$(stat_of "$md" windows)
@@ -23,8 +23,8 @@ count_windows() {
 	aligned=$(($(stat_of "$md" aligned) - aligned))
 
 	expect "$mode: windows were counted" "$windows" -gt 0
-	expect "$mode: one event for each" \
-		"$(grep -c "ino=$(stat -c %i "$file") .* mode=$mode reason=" "$tmp/trace")" = "$windows"
+	events=$(grep -c "ino=$(stat -c %i "$file") .* mode=$mode reason=" "$tmp/trace")
+	expect "$mode: one event for each" "$events" = "$windows"
 	expect "$mode: window_kb covers the file" "$kb" -ge "$FILE_KB"
 	expect "$mode: only the ramp is not aligned" $((windows - aligned)) -le 3
 	expect "$mode: each window has a reason" "$(sum_of_reasons)" = "$(stat_of "$md" windows)"

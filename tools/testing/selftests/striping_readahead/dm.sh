@@ -16,8 +16,8 @@ read_raw() {
 mid_strip() {
 	new_array raid0 3 64
 	new_dm "0 $((64 * MB)) linear $md 40"
-	check_stack "dm-linear from inside a strip" "$dm" 64 3
-	new_dm "0 $((32 * MB)) linear $dm $((32 * MB + 24))"
+	scenario check_stack "dm-linear from inside a strip" "$dm" 64 3
+	new_dm "0 $((16 * MB)) linear $dm $((32 * MB + 24))"
 	check_modes "dm-linear twice" "$dm" 64 read_raw "$dm"
 }
 

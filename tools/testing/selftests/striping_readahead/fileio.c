@@ -134,7 +134,8 @@ static void verify(const uint64_t *words, off_t pos, size_t len)
 /* Pages that an earlier readahead is still filling cannot be dropped yet. */
 static void drop(int fd)
 {
-	must(fsync(fd), "fsync");
+	if (count_pages(fd).dirty)
+		must(fsync(fd), "fsync");
 	for (int try = 0; try < DROP_TRIES; try++) {
 		posix_fadvise(fd, 0, 0, POSIX_FADV_DONTNEED);
 		if (!count_pages(fd).cached)

@@ -33,15 +33,12 @@ for mode in off "${MODES[@]}"; do
 	check_hints "$mode"
 done
 
-# shellcheck disable=SC2046
-{
-	knob "$md" mode basic
-	expect "basic: a read_ahead_kb below the strip wins" \
-		"$(largest_window $(window_ends "$md"))" -le 25
+knob "$md" mode basic
+trace striping_ra cold_read "$file"
+expect "basic: a read_ahead_kb below the strip wins" "$(largest_traced_window)" = 25
 
-	knob "$md" mode extended
-	set_read_ahead "$md" 1536
-	trace striping_ra cold_read "$file" -m mmap -a hugepage
-	expect "extended: MADV_HUGEPAGE does not ratchet the window up" \
-		"$(largest_traced_window)" -le 1024
-}
+# The hint itself asks for 4 MiB.
+knob "$md" mode extended
+trace striping_ra cold_read "$file" -m mmap -a hugepage
+expect "extended: MADV_HUGEPAGE does not ratchet the window up" \
+	"$(largest_traced_window)" -le 1024

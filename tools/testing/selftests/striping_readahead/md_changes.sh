@@ -9,13 +9,13 @@ start
 DISK_MB=16
 FILE_KB=4096
 
-# new_busy_array LEVEL DISKS: with a $spare, an idle $file, and readers.
+# new_busy_array LEVEL DISKS [CHUNK_KB]: with readers, an idle $file and a $spare.
 new_busy_array() {
 	local busy=()
 
 	new_disk
 	spare=$disk
-	new_array "$1" "$2" 64
+	new_array "$1" "$2" "${3:-64}"
 	new_fs ext4 "$md"
 	while ((${#busy[@]} < 2)); do
 		FILE_KB=1024 new_file
@@ -75,11 +75,13 @@ growth() {
 	expect "after $1 growth: a written value survives" "$(knob "$md" threshold)" = 77
 }
 
+# Downwards, because until it is reassembled, raid5 passes reads larger than its
+# old chunk through the stripe cache, page by page.
 chunk_change() {
-	new_busy_array "$1" "$2"
-	reshape "$1 chunk change" --chunk=128
-	check_after "after $1 chunk change" 128 "$3"
-	expect "after $1 chunk change: kb follows the strip" "$(knob "$md" kb)" = 128
+	new_busy_array "$1" "$2" 128
+	reshape "$1 chunk change" --chunk=64
+	check_after "after $1 chunk change" 64 "$3"
+	expect "after $1 chunk change: kb follows the strip" "$(knob "$md" kb)" = 64
 }
 
 failure() {

@@ -15,7 +15,7 @@ FILE_KB=12288
 
 # daemon COMMAND...
 daemon() {
-	"$@" &
+	"$@" 2>/dev/null &
 	defer kill $!
 }
 
@@ -25,7 +25,7 @@ has_service() {
 
 start_server() {
 	if [ ! -e /proc/fs/nfsd/threads ]; then
-		mount -t nfsd nfsd /proc/fs/nfsd
+		mount -t nfsd none /proc/fs/nfsd
 		defer umount /proc/fs/nfsd
 	fi
 	has_service portmapper || daemon rpcbind -f
@@ -69,4 +69,6 @@ for ((client = 0; client < CLIENTS; client++)); do
 done
 
 check_modes "one client" "$md" 64 read_by 1
-RAMP_KB=3072 check_modes "$CLIENTS clients on one file" "$md" 64 read_by "$CLIENTS"
+# The clients start at different times, so each is allowed the splits of a ramp.
+RAMP_KB=0 MAX_SPLITS=$((CLIENTS * 5)) \
+	check_modes "$CLIENTS clients on one file" "$md" 64 read_by "$CLIENTS"

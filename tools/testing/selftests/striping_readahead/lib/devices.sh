@@ -124,7 +124,7 @@ new_lv() {
 # new_fs TYPE DEVICE [MKFS_OPTION...]: sets $mnt.
 new_fs() {
 	local -A usual=(
-		[ext4]='-F -b 4096 -E lazy_itable_init=1,lazy_journal_init=1'
+		[ext4]='-F -b 4096 -E assume_storage_prezeroed=1'
 		[xfs]='-f' [btrfs]='-f' [f2fs]='-f'
 	)
 

@@ -102,9 +102,11 @@ kernel_log_is_clean() {
 		grep -E 'WARNING:|BUG:|UBSAN:|Oops|Call Trace:|blocked for more'
 }
 
+# A failure in a subshell does not end the test, so it leaves a mark.
 backtrace() {
 	local frame=0 place
 
+	: >"$tmp/failed"
 	while place=$(caller $frame); do
 		echo "# failed at line ${place%% *} of ${place##*/}" >&2
 		((++frame))
@@ -116,7 +118,9 @@ finish() {
 
 	set +e
 	trap - ERR
-	((status == 0)) || ktap_test_fail "the test ran to its end"
+	if ((status)) || [ -e "$tmp/failed" ]; then
+		ktap_test_fail "every step worked"
+	fi
 	unwind_to 0
 	check "no kernel warning" kernel_log_is_clean
 	ktap_set_plan $((KTAP_TESTNO - 1))
@@ -130,10 +134,11 @@ start() {
 	ktap_print_header
 	trap finish EXIT
 	trap 'exit 1' INT TERM
-	trap backtrace ERR
-	set -Eeu
+	set -eu
 	tmp=$(mktemp -d)
 	defer rmdir "$tmp"
 	mount -t tmpfs -o size=90% striping_readahead "$tmp"
 	defer umount "$tmp"
+	set -E
+	trap backtrace ERR
 }

@@ -7,6 +7,8 @@ MODES=(basic extended adaptive)
 FILE_KB=8192
 # What a stream may read before its windows have grown to a strip.
 RAMP_KB=512
+# How many splits are allowed after that.
+MAX_SPLITS=0
 
 # knob DEVICE NAME [VALUE]: read or write it.
 knob() {
@@ -47,17 +49,6 @@ cold_read() {
 # window_ends FILE [OPTION...]: in pages, for a cold read of the first MiB.
 window_ends() {
 	cold_read "$1" -w -l 1024 "${@:2}"
-}
-
-# largest_window END...
-largest_window() {
-	local end previous=0 largest=0
-
-	for end; do
-		((end - previous <= largest)) || largest=$((end - previous))
-		previous=$end
-	done
-	echo "$largest"
 }
 
 # Print the KiB that the devices have read so far.
@@ -118,8 +109,11 @@ count_splits() {
 # $FILE_KB from the disks, and every strip in one piece.
 expect_whole_strips() {
 	count_splits "${@:2}"
-	((read_kb >= FILE_KB)) || splits="only $read_kb KiB read"
-	expect "$1: no strip is split" "$splits" = 0
+	if ((read_kb < FILE_KB)); then
+		ktap_test_fail "$1: only $read_kb KiB came from the disks"
+		return
+	fi
+	expect "$1: strips are read whole" "$splits" -le "$MAX_SPLITS"
 }
 
 # check_modes DESCRIPTION DEVICE STRIP_KB COMMAND...: no mode splits a strip.
@@ -131,13 +125,17 @@ check_modes() {
 	knob "$device" mode off
 	set_read_ahead "$device" 100
 	count_splits "${@:3}"
-	expect "$what, off: strips are split" "$splits" -gt 0
+	expect "$what, off: strips are split" "$splits" -gt "$MAX_SPLITS"
 	set_read_ahead "$device" "$read_ahead_kb"
 
 	for mode in "${MODES[@]}"; do
 		knob "$device" mode "$mode"
 		expect_whole_strips "$what, $mode" "${@:3}"
 	done
+	# Left alone, adaptive reads a file this small in very few windows.
+	knob "$device" factor 7
+	expect_whole_strips "$what, adaptive with factor 7" "${@:3}"
+	knob "$device" factor auto
 	knob "$device" mode auto
 }
 
