@@ -39,6 +39,12 @@ stripe() {
 	check_stack "dm-stripe" "$dm" 96 3
 }
 
+tiny_stripe() {
+	new_disks 2
+	new_dm "0 $((8 * MB)) striped 2 4 ${disks[*]/%/ 0}"
+	check_idle "strips smaller than a page" "$dm" small-strip
+}
+
 crypt() {
 	local name=striping_readahead_$$
 
@@ -109,6 +115,7 @@ array_changes_below() {
 scenario mid_strip
 scenario segments
 scenario stripe
+scenario tiny_stripe
 scenario crypt
 scenario unlike_arrays
 scenario no_array

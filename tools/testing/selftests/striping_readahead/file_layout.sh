@@ -82,8 +82,21 @@ other_blocks() {
 	check_modes "$*" "$md" 64 cold_read "$file" -v -b 32
 }
 
+# The array is not the device that the file system is mounted from.
+realtime() {
+	local metadata
+
+	DISK_MB=320 new_disk
+	metadata=$disk
+	new_array raid0 3 64
+	MOUNT_OPTIONS=rtdev=$md new_fs xfs "$metadata" -r "rtdev=$md" -d rtinherit=1
+	new_file
+	check_modes "xfs, realtime" "$md" 64 cold_read "$file" -v -b 32
+}
+
 scenario on_fs ext4
 scenario on_fs xfs
+scenario realtime
 scenario other_blocks ext4 -b 2048
 # Blocks larger than a page make every folio large.
 scenario other_blocks xfs -b size=16384

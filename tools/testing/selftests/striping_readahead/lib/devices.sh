@@ -133,7 +133,7 @@ new_fs() {
 	mnt=$tmp/mnt$((++serial))
 	mkdir "$mnt"
 	settle
-	mount -t "$1" -o noatime "$2" "$mnt"
+	mount -t "$1" -o "${MOUNT_OPTIONS:-noatime}" "$2" "$mnt"
 	defer umount "$mnt"
 }
 
