@@ -63,13 +63,15 @@ static void *block_address(u32 block)
 
 static u32 fill_slot(u32 *slot)
 {
-	guard(spinlock_irqsave)(&pool_lock);
+	unsigned long flags;
 
+	spin_lock_irqsave(&pool_lock, flags);
 	if (!*slot && used_blocks < pool_blocks) {
 		clear(block_address(used_blocks), STORE_BLOCK);
 		/* Pairs with walk(), which must not see the block before it is clear. */
 		smp_store_release(slot, used_blocks++);
 	}
+	spin_unlock_irqrestore(&pool_lock, flags);
 	return *slot;
 }
 
