@@ -3,6 +3,7 @@
 
 import math
 import re
+import statistics
 from collections import Counter
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -54,7 +55,7 @@ def _load_figures(readers: list[Reader]) -> Run:
         "p99_ms": latencies[math.ceil(0.99 * len(latencies)) - 1] * 1e3,
         "max_ms": latencies[-1] * 1e3,
         "fairness": mean ** 2 * len(rates) / sum(rate ** 2 for rate in rates),
-        "slowest_share": min(rates) / mean}
+        "slowest_share": min(rates) / statistics.median(rates)}
 
 
 def _first_stall(reader: Reader, load: Load) -> float:

@@ -145,8 +145,9 @@ TARGETS = (
            _kind("steps"), _settling(rising=False), 0.5, at_most=True),
     Target("Absurd read_ahead_kb, against the best peer",
            lambda cell: cell.read_ahead_kb > 1 << 20, _against(*PEERS), 0.95),
-    Target("Speed of the slowest stream, against the mean",
-           lambda cell: _streams(cell) and cell.readers > 1,
+    Target("Speed of the slowest stream, against the median",
+           lambda cell: (_streams(cell) or cell.kind == "latency")
+           and cell.readers > 1,
            _own("slowest_share"), 0.25),
     Target("Streams beside a thrashing cgroup, against the best peer",
            _kind("isolation"), _against(*PEERS), 0.95),
