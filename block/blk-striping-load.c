@@ -42,6 +42,9 @@ unsigned int blk_striping_io_start(struct gendisk *disk, struct bio *bio)
 	if (bio->bi_opf & REQ_RAHEAD) {
 		pages = DIV_ROUND_UP(bio_sectors(bio), PAGE_SECTORS);
 		atomic_long_add(pages, &array->started_pages);
+	} else if (bio_has_data(bio)) {
+		/* Other I/O moves the heads too, and most of it fills the cache. */
+		atomic_add(bio_sectors(bio) >> PAGE_SECTORS_SHIFT, &array->ledger.clock);
 	}
 	return pages << 1 | TOKEN_COUNTED;
 }

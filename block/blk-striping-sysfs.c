@@ -45,6 +45,7 @@ const char *const striping_ra_mode_names[STRIPING_RA_NR_MODES] = {
 const char *const striping_ra_reason_names[STRIPING_RA_NR_REASONS] = {
 	[STRIPING_RA_BY_FIRST]		= "first",
 	[STRIPING_RA_BY_HISTORY]	= "history",
+	[STRIPING_RA_BY_ALONE]		= "alone",
 	[STRIPING_RA_BY_SEEK]		= "seek",
 	[STRIPING_RA_BY_QUEUE]		= "queue",
 	[STRIPING_RA_BY_LINE]		= "line",

@@ -83,23 +83,16 @@ static void gather_surroundings(struct stream *stream)
 /* How many pages from the reader's up to @end have been evicted? */
 static unsigned int count_evicted(const struct striping_ra *sra, pgoff_t end)
 {
-	XA_STATE(xas, &sra->ractl->mapping->i_pages, sra->index);
+	struct xarray *pages = &sra->ractl->mapping->i_pages;
 	unsigned int evicted = 0;
 	pgoff_t index;
 
-	rcu_read_lock();
 	for (index = sra->index; index < end; index++) {
-		void *entry = xas_next(&xas);
-
-		/* The shadow of a large folio covers several slots. */
-		if (xa_is_sibling(entry) || xas_retry(&xas, entry))
-			entry = xa_load(xas.xa, index);
-		if (xa_is_value(entry))
+		if (xa_is_value(xa_load(pages, index)))
 			evicted++;
 		else if (!evicted)
 			break;
 	}
-	rcu_read_unlock();
 	return evicted;
 }
 
@@ -189,13 +182,6 @@ static bool can_defer(const struct stream *stream)
 	return stream->facts.previous || !folio_test_uptodate(sra->marker);
 }
 
-static bool is_cached(const struct striping_ra *sra)
-{
-	void *entry = xa_load(&sra->ractl->mapping->i_pages, sra->index);
-
-	return entry && !xa_is_value(entry);
-}
-
 /* Reserve room in the array for @plan, or return false to read nothing now. */
 static bool admit(struct stream *stream, struct adaptive_ra_plan *plan)
 {
@@ -227,7 +213,7 @@ static bool admit(struct stream *stream, struct adaptive_ra_plan *plan)
 		adaptive_ra_share(facts, plan, atomic_read(&gate->waiters));
 	}
 	/* Another reader of the file may have come first. */
-	wanted = !is_cached(sra);
+	wanted = !striping_ra_cached(sra, sra->index);
 	if (wanted)
 		ra_gate_reserve(gate, plan->size);
 	ra_gate_pass(gate);
@@ -301,8 +287,8 @@ static void read_window(struct stream *stream)
 	next->async_size = adaptive_ra_async_size(facts, next->size);
 	keep_books(stream);
 
-	/* Folios of a quarter window keep the marker near its place. */
-	striping_ra_submit(sra, max(ilog2(next->size), 4) - 4);
+	/* page_cache_ra_order() adds two. */
+	striping_ra_submit(sra, max(adaptive_ra_order(facts, next->size), 2) - 2);
 	ra_gate_unreserve(&sra->view.array->gate, plan.size);
 }
 

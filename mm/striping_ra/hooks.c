@@ -42,7 +42,7 @@ static bool is_standalone(const struct striping_ra *sra)
 	return !sra->marker && !striping_ra_adjacent(sra) &&
 	       sra->index - sra->last.start > sra->last.size &&
 	       sra->request <= sra->last.ra_pages &&
-	       !striping_ra_history(sra, sra->index, 1);
+	       !striping_ra_cached(sra, sra->index - 1);
 }
 
 static struct block_device *possible_array(struct address_space *mapping)

@@ -9,30 +9,40 @@
 #define CREATE_TRACE_POINTS
 #include <trace/events/striping_ra.h>
 
+bool striping_ra_cached(const struct striping_ra *sra, pgoff_t index)
+{
+	void *entry = xa_load(&sra->ractl->mapping->i_pages, index);
+
+	return entry && !xa_is_value(entry);
+}
+
 /* How many cached pages, up to @max, lie right before @index? */
 unsigned long striping_ra_history(const struct striping_ra *sra, pgoff_t index,
 				  unsigned long max)
 {
-	pgoff_t miss;
+	struct address_space *mapping = sra->ractl->mapping;
+	pgoff_t from = index - 1, miss;
 
-	if (!index)
+	if (!index || !striping_ra_cached(sra, from))
 		return 0;
 
+	/* A scan that starts inside a large folio loses count. */
+	from = round_down(from, 1UL << xa_get_order(&mapping->i_pages, from));
 	rcu_read_lock();
-	miss = page_cache_prev_miss(sra->ractl->mapping, index - 1, max + 1);
+	miss = page_cache_prev_miss(mapping, from, max + 1);
 	rcu_read_unlock();
 	return min(index - miss - 1, max);
 }
 
-/* The first page after the reader's that is not cached; 0 if beyond @max. */
+/* The first page after the marker that is not cached; 0 if beyond @max. */
 pgoff_t striping_ra_next_hole(const struct striping_ra *sra, unsigned long max)
 {
-	pgoff_t hole;
+	pgoff_t from = folio_next_index(sra->marker), hole;
 
 	rcu_read_lock();
-	hole = page_cache_next_miss(sra->ractl->mapping, sra->index + 1, max);
+	hole = page_cache_next_miss(sra->ractl->mapping, from, max);
 	rcu_read_unlock();
-	return hole - sra->index > max ? 0 : hole;
+	return hole - from < max ? hole : 0;
 }
 
 static bool locate(struct striping_ra *sra, pgoff_t index,
@@ -144,21 +154,23 @@ void striping_ra_trim(struct striping_ra *sra)
 		next->async_size = next->size - min(marker, next->size);
 }
 
-static bool ends_aligned(const struct striping_ra *sra)
+/* How far into its strip a page near the one that was located last lies. */
+static unsigned int into_strip(const struct striping_ra *sra, pgoff_t index)
 {
-	pgoff_t end = sra->next.start + sra->next.size;
-	long past_boundary = end - sra->placed + sra->place.before;
+	long strip = sra->place.strip;
+	long pages = (long)(index - sra->placed + sra->place.before) % strip;
 
-	return end >= sra->file_end || !(past_boundary % (long)sra->place.strip);
+	return pages < 0 ? pages + strip : pages;
 }
 
 static void account(struct striping_ra *sra)
 {
 	struct file_ra_state *next = &sra->next;
+	pgoff_t end = next->start + next->size;
 
 	striping_ra_count(sra, sra->reason, 1);
 	striping_ra_count(sra, STRIPING_RA_WINDOW_PAGES, next->size);
-	if (ends_aligned(sra))
+	if (end >= sra->file_end || !into_strip(sra, end))
 		striping_ra_count(sra, STRIPING_RA_ALIGNED, 1);
 
 	trace_striping_ra_window(sra->bdev->bd_dev, sra->ractl->mapping->host->i_ino,
@@ -167,6 +179,51 @@ static void account(struct striping_ra *sra)
 				 striping_ra_reason_names[sra->reason],
 				 READ_ONCE(sra->view.array->smoothed_load) >>
 				 STRIPING_RA_LOAD_SHIFT);
+}
+
+/* The size of the piece of the window that begins at @start. */
+static unsigned int piece_size(const struct striping_ra *sra, pgoff_t start,
+			       unsigned int order)
+{
+	struct address_space *mapping = sra->ractl->mapping;
+	unsigned int strip = sra->place.strip, bio_pages = BIO_MAX_VECS;
+	unsigned int size = strip - into_strip(sra, start);
+
+	/* Leave half of the bio for the small folios at either end. */
+	if (mapping_large_folio_support(mapping))
+		bio_pages = BIO_MAX_VECS / 2 << min(order + 2, MAX_PAGECACHE_ORDER);
+	if (size == strip)
+		size = max(rounddown(bio_pages, strip), strip);
+
+	size = round_up(size, mapping_min_folio_nrpages(mapping));
+	return min(size, sra->next.start + sra->next.size - start);
+}
+
+/*
+ * md cuts a bio into strip-sized parts from its start, so one that starts
+ * inside a strip has every strip cut in two.  Pass the window on in pieces that
+ * each fit in a bio and end on a boundary.
+ */
+static void read_in_pieces(struct striping_ra *sra, unsigned int order)
+{
+	struct readahead_control *ractl = sra->ractl;
+	pgoff_t end = sra->next.start + sra->next.size;
+	pgoff_t marker = end - sra->next.async_size;
+	struct file_ra_state piece = { };
+	struct blk_plug plug;
+
+	blk_start_plug(&plug);
+	do {
+		piece.start = readahead_index(ractl);
+		piece.size = piece_size(sra, piece.start, order);
+		piece.async_size = 0;
+		if (marker - piece.start < piece.size)
+			piece.async_size = piece.start + piece.size - marker;
+		page_cache_ra_order(ractl, &piece, order);
+		/* It stops short if memory runs out or the file shrinks. */
+	} while (readahead_index(ractl) == piece.start + piece.size &&
+		 readahead_index(ractl) < end);
+	blk_finish_plug(&plug);
 }
 
 /* Read the trimmed window.  @order is as for page_cache_ra_order(). */
@@ -185,5 +242,5 @@ void striping_ra_submit(struct striping_ra *sra, unsigned int order)
 
 	ractl->_index = next->start;
 	ractl->_hints |= STRIPING_RA_FITTED;
-	page_cache_ra_order(ractl, next, order);
+	read_in_pieces(sra, order);
 }

@@ -74,6 +74,7 @@ static inline unsigned int striping_ra_knob(const struct striping_ra *sra,
 	return blk_striping_knob(&sra->view, knob);
 }
 
+bool striping_ra_cached(const struct striping_ra *sra, pgoff_t index);
 unsigned long striping_ra_history(const struct striping_ra *sra, pgoff_t index,
 				  unsigned long max);
 pgoff_t striping_ra_next_hole(const struct striping_ra *sra, unsigned long max);
