@@ -38,7 +38,7 @@ striped_on_top() {
 
 unstriped_on_top() {
 	new_nested "$1" 64 raid0 2
-	check_idle "$1 over raid0" "$md" unknown-mapping
+	check_idle "$1 over raid0" "$md" no-strip
 }
 
 scenario striped raid4 4 3
