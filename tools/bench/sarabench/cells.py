@@ -151,13 +151,15 @@ def _make_load(values: Any) -> Load:
 
 
 def _derived_defaults(cell: Cell) -> dict[str, Any]:
+    tight = any(load.pattern == "stream"
+                and load.stored_mib > (load.cgroup_mib or cell.memory_mib)
+                for load in cell.loads)
     # Slow the disks until they, and not the emulated CPU, are the limit.
-    instructions = INSTRUCTIONS_PER_BYTE[cell.fs] + 2 * (cell.nfs
-                                                         or cell.degraded)
+    # Reclaim, NFS and reconstruction each add to the instructions per byte.
+    instructions = (INSTRUCTIONS_PER_BYTE[cell.fs] + tight
+                    + 2 * (cell.nfs or cell.degraded))
     rate = cell.disks * TOP_MB_S[cell.profile]
     time_scale = math.ceil(rate * instructions / CPU_MIPS_FOR_READING)
-    tight = cell.stored_mib > cell.memory_mib or any(
-        load.cgroup_mib for load in cell.loads)
     return {"time_scale": time_scale,
             "give_up_mib": round(1.5 * cell.stored_mib) if tight else 0}
 

@@ -5,7 +5,7 @@ from . import BenchError, tables
 from .cells import Cell, Load
 from .guest import Guest
 
-CELL = Cell("demo", (Load(readers=64, file_mib=16, request_kb=64),),
+CELL = Cell("demo", (Load(readers=256, file_mib=4, request_kb=64),),
             disks=3, profile="5400rpm", chunk_kb=256, fs="ext4")
 LABELS = {
     "strip": "stock, maximum of one strip",
@@ -18,8 +18,8 @@ LABELS = {
 
 def run(guest: Guest) -> None:
     print("Booting the patched kernel. mdadm builds a raid0 of three modelled "
-          "5400 rpm disks\nwith 256 KiB strips, and fio reads 64 files on "
-          "ext4 at once, under each policy.\nThis takes about a minute.\n",
+          "5400 rpm disks\nwith 256 KiB strips, and fio reads 256 files on "
+          "ext4 at once, under each policy.\nThis takes one or two minutes.\n",
           flush=True)
     outcome = guest.measure(CELL, list(LABELS))
     if not all(map(outcome.median, LABELS)):
