@@ -153,7 +153,8 @@ CLAIMS = (
           "At the same maximum, an extended window is never the smaller."),
     Claim("Fig. 11: extended beats basic on an aged file system",
           _faster([("fig11-aged", "extended", "basic")]),
-          "Basic cuts its window short at each fragment."),
+          "Basic cuts its window short at each fragment. But a fragment costs "
+          "a seek in either mode, and files of 256 KiB end within the ramp."),
 )
 
 

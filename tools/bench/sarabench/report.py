@@ -4,7 +4,7 @@
 import textwrap
 from pathlib import Path
 
-from . import calibrate, claims, plots, tables, targets
+from . import calibrate, cells, claims, plots, tables, targets
 from .results import Outcome, Results
 
 HEAD = """\
@@ -93,6 +93,10 @@ def _cell(outcome: Outcome) -> list[str]:
 
 def write(results: Results, into: Path) -> Path:
     directory = into / "results"
+    # Parallel runs finish in any order.
+    order = [cell.name for cell in cells.read(None)]
+    results.outcomes = {name: results.outcomes[name] for name in order
+                        if name in results.outcomes} | results.outcomes
     results.save(directory / "results.json")
     named = results.outcomes
     outcomes = list(named.values())

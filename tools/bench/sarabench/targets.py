@@ -183,7 +183,9 @@ def _verdict(target: Target, values: list[float]) -> tuple[str, str]:
     if target.meets(figure, target.must):
         return text, "yes"
     met = sum(target.meets(value, target.must) for value in values)
-    return text, "no" if target.mean or not met else f"no; in {met} cells"
+    if target.mean or not met:
+        return text, "no"
+    return text, f"only in {met} of {len(values)}"
 
 
 def judge(outcomes: list[Outcome]) -> tuple[str, list[str]]:
