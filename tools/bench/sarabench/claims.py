@@ -126,7 +126,8 @@ CLAIMS = (
           _gains(0.32, "fig10-max", ":max=128"),
           "The paper gives no threshold for Fig. 10. At 32, these threads "
           "leave extended at its large maximum, so basic is the fairer "
-          "measure of alignment alone. This goes for the rows below too."),
+          "measure of alignment alone, here and below. It gains little, as "
+          "ext4 starts files on a strip and these windows divide one evenly."),
     Claim("Fig. 10a: basic is faster at a maximum of 1024 KiB than 512 KiB",
           _faster([("fig10-max", "basic:max=1024", "basic:max=512")]),
           "The maximum sets only the first window, which the strip then "
