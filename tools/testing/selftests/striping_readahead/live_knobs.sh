@@ -35,7 +35,7 @@ change_knobs() {
 write_all_knobs() {
 	local name
 
-	for name in strip_kb threshold factor kb disks offset_kb mode; do
+	for name in "${KNOBS[@]}"; do
 		knob "$loop" "$name" auto
 	done
 }

@@ -9,7 +9,8 @@ grep -qsw memory /sys/fs/cgroup/cgroup.controllers || skip_all "needs the memory
 start
 
 LIMIT_MB=16
-TOTAL_KB=131072
+# Large beside the limit, because each stream ends by wasting its last window.
+TOTAL_KB=262144
 
 # Set $percent to what the disks read, as a share of what 32 streams ask for.
 read_in_cgroup() {
@@ -18,6 +19,7 @@ read_in_cgroup() {
 	before=$(kb_read_by "${disks[@]}")
 	in_cgroup fileio read "$md" -b 64 -s 32 -l "$TOTAL_KB"
 	percent=$((($(kb_read_by "${disks[@]}") - before) * 100 / TOTAL_KB))
+	echo "# the disks read $percent%"
 }
 
 lone_reader() {
@@ -36,7 +38,7 @@ expect "adaptive: a lone stream gets several stripes" "$before_thrashing" -ge 19
 
 knob "$md" mode off
 set_read_ahead "$md" 1024
-read_in_cgroup
+TOTAL_KB=131072 read_in_cgroup
 expect "off: large windows thrash in this cgroup" "$percent" -gt 150
 
 knob "$md" mode adaptive

@@ -8,7 +8,6 @@
 start
 
 ROUNDS=600
-KNOBS=(strip_kb threshold factor kb disks offset_kb mode)
 WORDS=(auto off basic extended adaptive AUTO nan 0x10 010 +4 1e3 %s%n '' ' ' $'4\n4')
 declare -A LIMIT=([strip_kb]=262144 [threshold]=65535 [factor]=4096 [kb]=262144
 		  [disks]=65535 [offset_kb]=262144)

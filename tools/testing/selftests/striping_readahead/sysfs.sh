@@ -7,12 +7,10 @@
 requires setpriv
 start
 
-NUMBERS=(strip_kb threshold factor kb disks offset_kb)
-
 all_knobs() {
 	local name
 
-	for name in "${NUMBERS[@]}" mode; do
+	for name in "${KNOBS[@]}"; do
 		echo -n "$(knob "$md" "$name") "
 	done
 }
@@ -76,7 +74,7 @@ expect "no newline is needed" "$(knob "$md" factor) $(mode_of "$md")" = "7 basic
 echo 9 | tee "$queue/${PREFIX}factor" >/dev/null
 expect "tee works" "$(knob "$md" factor)" = 9
 
-for name in "${NUMBERS[@]}" mode; do
+for name in "${KNOBS[@]}"; do
 	check "only root writes $name" nobody_can_write "$name"
 done
 expect "stat is read-only" "$(stat -c %a "$queue/${PREFIX}stat")" = 444

@@ -24,10 +24,22 @@ sysfs_dir() {
 	echo "$dir"
 }
 
+# A loop device keeps its queue's settings after it is detached.
+detach_loop() {
+	local queue=/sys/block/${1#/dev/}/queue name
+
+	for name in "${KNOBS[@]}"; do
+		echo auto >"$queue/$PREFIX$name"
+	done
+	echo 0 >"$queue/max_sectors_kb"
+	echo "$2" >"$queue/read_ahead_kb"
+	losetup --detach "$1"
+}
+
 # new_loop FILE [LOSETUP_OPTION...]
 new_loop() {
 	loop=$(losetup --find --show "${@:2}" "$1")
-	defer losetup --detach "$loop"
+	defer detach_loop "$loop" "$(<"/sys/block/${loop#/dev/}/queue/read_ahead_kb")"
 	echo "${ROTATIONAL:-1}" >"/sys/block/${loop#/dev/}/queue/rotational"
 }
 
