@@ -108,8 +108,9 @@ class Cell:
 
     @staticmethod
     def from_json(data: dict[str, Any]) -> "Cell":
-        loads = tuple(Load(**load) for load in data["loads"])
-        return Cell(**data | {"loads": loads})
+        values = dict(data)
+        values["loads"] = tuple(Load(**load) for load in data["loads"])
+        return Cell(**values)
 
 
 def _types(cls: Any) -> dict[str, Any]:

@@ -20,7 +20,7 @@ def _tiny_cell(guest: Guest) -> Iterator[tuple[bool, str]]:
     outcome = results.load(output).outcomes[cell.name]
     stock, basic = outcome.median("strip"), outcome.median("basic")
     yield (stock["delivered_mib"] == basic["delivered_mib"] == cell.stored_mib,
-           "every byte is delivered")
+           "the files are read to their end")
     yield (all(1 <= run["read_per_delivered"] < 1.02
                for run in (stock, basic)), "each run reads the disks once")
     yield (stock["stat"]["windows"] == 0 < basic["stat"]["windows"],
