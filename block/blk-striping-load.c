@@ -23,6 +23,20 @@ enum {
 	TOKEN_COUNTED	= 1,
 };
 
+/* Tell the adaptive mode of I/O that is not part of a window. */
+static void note_other_io(struct blk_striping *array, struct bio *bio)
+{
+	bool submitting = atomic_read(&array->gate.reserved_pages);
+
+	if (!bio_has_data(bio) || (submitting && (bio->bi_opf & REQ_RAHEAD)))
+		return;
+
+	/* It moves the heads too, and most of it fills the cache. */
+	atomic_add(bio_sectors(bio) >> PAGE_SECTORS_SHIFT, &array->ledger.clock);
+	if (bio_op(bio) == REQ_OP_READ && !(bio->bi_opf & REQ_META))
+		WRITE_ONCE(array->gate.other_read_at, jiffies);
+}
+
 /**
  * blk_striping_io_start - Count an I/O that an array has taken on.
  * @disk: The array.
@@ -42,10 +56,8 @@ unsigned int blk_striping_io_start(struct gendisk *disk, struct bio *bio)
 	if (bio->bi_opf & REQ_RAHEAD) {
 		pages = DIV_ROUND_UP(bio_sectors(bio), PAGE_SECTORS);
 		atomic_long_add(pages, &array->started_pages);
-	} else if (bio_has_data(bio)) {
-		/* Other I/O moves the heads too, and most of it fills the cache. */
-		atomic_add(bio_sectors(bio) >> PAGE_SECTORS_SHIFT, &array->ledger.clock);
 	}
+	note_other_io(array, bio);
 	return pages << 1 | TOKEN_COUNTED;
 }
 EXPORT_SYMBOL_GPL(blk_striping_io_start);

@@ -25,7 +25,6 @@ int blk_striping_init_disk(struct gendisk *disk)
 		striping->knobs[knob] = BLK_STRIPING_AUTO;
 	striping->count_until = jiffies;
 	mutex_init(&striping->gate.line);
-	init_waitqueue_head(&striping->gate.submitted);
 	disk->striping = striping;
 	return 0;
 }

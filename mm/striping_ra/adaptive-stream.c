@@ -3,6 +3,7 @@
  * Follows a reader in the adaptive mode: gathers the facts for adaptive.c,
  * passes the gate and keeps the books.
  */
+#include <linux/backing-dev-defs.h>
 #include <linux/bitfield.h>
 
 #include "adaptive.h"
@@ -55,7 +56,10 @@ static unsigned int *doubt_of(struct stream *stream)
 static void gather_load(struct stream *stream)
 {
 	stream->facts.pending = ra_gate_in_flight(stream->sra);
+	stream->facts.waiters = atomic_read(&stream->sra->view.array->gate.waiters);
+	stream->facts.shared = ra_gate_is_shared(stream->sra);
 	stream->facts.doubt = READ_ONCE(*doubt_of(stream));
+	stream->facts.wins = READ_ONCE(stream->sra->view.array->wins);
 }
 
 static void gather_surroundings(struct stream *stream)
@@ -70,6 +74,9 @@ static void gather_surroundings(struct stream *stream)
 	facts->request = sra->request;
 	facts->remaining = sra->file_end - sra->next.start;
 	facts->may_wait = striping_ra_hinted(sra, STRIPING_RA_MAY_WAIT);
+	/* POSIX_FADV_SEQUENTIAL shows only in that it doubles ra_pages. */
+	facts->advised = striping_ra_hinted(sra, STRIPING_RA_SEQUENTIAL) ||
+			 sra->last.ra_pages > READ_ONCE(sra->bdev->bd_disk->bdi->ra_pages);
 
 	facts->system.room = ra_system_room();
 	facts->system.debt = READ_ONCE(sra->view.array->ledger.debt);
@@ -203,14 +210,14 @@ static bool admit(struct stream *stream, struct adaptive_ra_plan *plan)
 		return true;
 	}
 
-	adaptive_ra_share(facts, plan, atomic_read(&gate->waiters));
+	adaptive_ra_share(facts, plan);
 	if (!ra_gate_wait(sra, queue, plan->size))
 		return false;
 
 	if (facts->first) {
 		gather_load(stream);
 		*plan = adaptive_ra_plan(facts);
-		adaptive_ra_share(facts, plan, atomic_read(&gate->waiters));
+		adaptive_ra_share(facts, plan);
 	}
 	/* Another reader of the file may have come first. */
 	wanted = !striping_ra_cached(sra, sra->index);
@@ -301,6 +308,8 @@ static void reward_first_window(struct striping_ra *sra)
 	gather_surroundings(&stream);
 	stream.facts.previous = sra->last.size;
 	WRITE_ONCE(*doubt_of(&stream), adaptive_ra_bet_won(&stream.facts));
+	if (stream.facts.wins < ADAPTIVE_RA_WINS)
+		WRITE_ONCE(sra->view.array->wins, stream.facts.wins + 1);
 	ra_cgroup_put(&stream.cgroup);
 }
 

@@ -17,8 +17,8 @@
 enum {
 	/* Far longer than a working array takes to make room for one window. */
 	STUCK_JIFFIES	= 4 * HZ,
-	/* With this many I/Os each, the disks can wait for one submitter. */
-	BUSY_IOS	= 16,
+	/* Longer than a small read takes behind a full queue. */
+	SHARED_JIFFIES	= 2 * HZ,
 };
 
 unsigned long ra_gate_in_flight(const struct striping_ra *sra)
@@ -27,17 +27,18 @@ unsigned long ra_gate_in_flight(const struct striping_ra *sra)
 	       atomic_read(&sra->view.array->gate.reserved_pages);
 }
 
+/* Has the array seen reads other than windows of late? */
+bool ra_gate_is_shared(const struct striping_ra *sra)
+{
+	return jiffies - READ_ONCE(sra->view.array->gate.other_read_at) < SHARED_JIFFIES;
+}
+
 static bool is_full(const struct striping_ra *sra, unsigned long queue)
 {
 	/* Or everyone in line would sit out the same stall, one after another. */
 	if (jiffies - READ_ONCE(sra->view.array->gate.stuck_at) < STUCK_JIFFIES)
 		return false;
-	if (ra_gate_in_flight(sra) >= queue)
-		return true;
-
-	/* Two submitters who share the last tags shred each other's windows. */
-	return atomic_read(&sra->view.array->gate.reserved_pages) &&
-	       sra->load.ios / sra->view.members >= BUSY_IOS;
+	return ra_gate_in_flight(sra) >= queue;
 }
 
 /*
@@ -52,17 +53,14 @@ bool ra_gate_is_open(const struct striping_ra *sra, unsigned long queue,
 	return !atomic_read(&sra->view.array->gate.waiters) && !is_full(sra, queue);
 }
 
-/* Sleep for a tick, or until a submitter is done, and look at the load again. */
+/* Sleep for a tick, and look at the load again. */
 static bool watch(struct striping_ra *sra)
 {
-	struct striping_ra_gate *gate = &sra->view.array->gate;
 	struct blk_striping_view view = { };
-	DEFINE_WAIT(wait);
 	bool same_array;
 
-	prepare_to_wait(&gate->submitted, &wait, TASK_KILLABLE);
+	set_current_state(TASK_KILLABLE);
 	io_schedule_timeout(1);
-	finish_wait(&gate->submitted, &wait);
 
 	blk_striping_lookup(&view, sra->bdev, sra->sector);
 	same_array = view.array == sra->view.array;
@@ -120,7 +118,5 @@ void ra_gate_reserve(struct striping_ra_gate *gate, unsigned int size)
 
 void ra_gate_unreserve(struct striping_ra_gate *gate, unsigned int size)
 {
-	if (atomic_sub_and_test(size, &gate->reserved_pages) &&
-	    wq_has_sleeper(&gate->submitted))
-		wake_up(&gate->submitted);
+	atomic_sub(size, &gate->reserved_pages);
 }

@@ -5,6 +5,7 @@
 #include "window.h"
 
 unsigned long ra_gate_in_flight(const struct striping_ra *sra);
+bool ra_gate_is_shared(const struct striping_ra *sra);
 bool ra_gate_is_open(const struct striping_ra *sra, unsigned long queue,
 		     bool small);
 bool ra_gate_wait(struct striping_ra *sra, unsigned long queue,

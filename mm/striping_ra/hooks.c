@@ -15,7 +15,7 @@
  *
  * A mode's *-stream.c file finds out what the reader is doing and asks its
  * policy, which is arithmetic alone, for a size.  window.c maps the file onto
- * the strips and submits the result.
+ * the strips, and read.c hands the result to the file system.
  */
 #include "window.h"
 

@@ -1,8 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0
-/* Maps a window onto the strips, submits it and accounts for it. */
+/* Maps a window onto the strips, and accounts for it. */
 #include <linux/backing-dev.h>
 
-#include "../internal.h"
 #include "paper.h"
 #include "window.h"
 
@@ -154,23 +153,21 @@ void striping_ra_trim(struct striping_ra *sra)
 		next->async_size = next->size - min(marker, next->size);
 }
 
-/* How far into its strip a page near the one that was located last lies. */
-static unsigned int into_strip(const struct striping_ra *sra, pgoff_t index)
+static bool ends_aligned(const struct striping_ra *sra)
 {
-	long strip = sra->place.strip;
-	long pages = (long)(index - sra->placed + sra->place.before) % strip;
+	pgoff_t end = sra->next.start + sra->next.size;
+	long past_boundary = end - sra->placed + sra->place.before;
 
-	return pages < 0 ? pages + strip : pages;
+	return end >= sra->file_end || !(past_boundary % (long)sra->place.strip);
 }
 
 static void account(struct striping_ra *sra)
 {
 	struct file_ra_state *next = &sra->next;
-	pgoff_t end = next->start + next->size;
 
 	striping_ra_count(sra, sra->reason, 1);
 	striping_ra_count(sra, STRIPING_RA_WINDOW_PAGES, next->size);
-	if (end >= sra->file_end || !into_strip(sra, end))
+	if (ends_aligned(sra))
 		striping_ra_count(sra, STRIPING_RA_ALIGNED, 1);
 
 	trace_striping_ra_window(sra->bdev->bd_dev, sra->ractl->mapping->host->i_ino,
@@ -181,66 +178,18 @@ static void account(struct striping_ra *sra)
 				 STRIPING_RA_LOAD_SHIFT);
 }
 
-/* The size of the piece of the window that begins at @start. */
-static unsigned int piece_size(const struct striping_ra *sra, pgoff_t start,
-			       unsigned int order)
-{
-	struct address_space *mapping = sra->ractl->mapping;
-	unsigned int strip = sra->place.strip, bio_pages = BIO_MAX_VECS;
-	unsigned int size = strip - into_strip(sra, start);
-
-	/* Leave half of the bio for the small folios at either end. */
-	if (mapping_large_folio_support(mapping))
-		bio_pages = BIO_MAX_VECS / 2 << min(order + 2, MAX_PAGECACHE_ORDER);
-	if (size == strip)
-		size = max(rounddown(bio_pages, strip), strip);
-
-	size = round_up(size, mapping_min_folio_nrpages(mapping));
-	return min(size, sra->next.start + sra->next.size - start);
-}
-
-/*
- * md cuts a bio into strip-sized parts from its start, so one that starts
- * inside a strip has every strip cut in two.  Pass the window on in pieces that
- * each fit in a bio and end on a boundary.
- */
-static void read_in_pieces(struct striping_ra *sra, unsigned int order)
-{
-	struct readahead_control *ractl = sra->ractl;
-	pgoff_t end = sra->next.start + sra->next.size;
-	pgoff_t marker = end - sra->next.async_size;
-	struct file_ra_state piece = { };
-	struct blk_plug plug;
-
-	blk_start_plug(&plug);
-	do {
-		piece.start = readahead_index(ractl);
-		piece.size = piece_size(sra, piece.start, order);
-		piece.async_size = 0;
-		if (marker - piece.start < piece.size)
-			piece.async_size = piece.start + piece.size - marker;
-		page_cache_ra_order(ractl, &piece, order);
-		/* It stops short if memory runs out or the file shrinks. */
-	} while (readahead_index(ractl) == piece.start + piece.size &&
-		 readahead_index(ractl) < end);
-	blk_finish_plug(&plug);
-}
-
 /* Read the trimmed window.  @order is as for page_cache_ra_order(). */
 void striping_ra_submit(struct striping_ra *sra, unsigned int order)
 {
-	struct readahead_control *ractl = sra->ractl;
-	struct file_ra_state *next = &sra->next;
+	struct file_ra_state *ra = sra->ractl->ra, *next = &sra->next;
 
 	account(sra);
 
-	WRITE_ONCE(ractl->ra->start, next->start);
-	WRITE_ONCE(ractl->ra->size, next->size);
-	WRITE_ONCE(ractl->ra->async_size, next->async_size);
-	WRITE_ONCE(ractl->ra->intact_size, next->intact_size);
-	WRITE_ONCE(ractl->ra->fragment_size, next->fragment_size);
+	WRITE_ONCE(ra->start, next->start);
+	WRITE_ONCE(ra->size, next->size);
+	WRITE_ONCE(ra->async_size, next->async_size);
+	WRITE_ONCE(ra->intact_size, next->intact_size);
+	WRITE_ONCE(ra->fragment_size, next->fragment_size);
 
-	ractl->_index = next->start;
-	ractl->_hints |= STRIPING_RA_FITTED;
-	read_in_pieces(sra, order);
+	striping_ra_read(sra, order);
 }

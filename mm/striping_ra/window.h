@@ -83,6 +83,7 @@ bool striping_ra_open(struct striping_ra *sra, pgoff_t start);
 unsigned int striping_ra_max(const struct striping_ra *sra, bool *small);
 void striping_ra_trim(struct striping_ra *sra);
 void striping_ra_submit(struct striping_ra *sra, unsigned int order);
+void striping_ra_read(struct striping_ra *sra, unsigned int order);
 void striping_ra_count(const struct striping_ra *sra, unsigned int counter,
 		       unsigned int amount);
 void striping_ra_skip(const struct striping_ra *sra, const char *reason);

@@ -27,8 +27,18 @@ static struct adaptive_ra_facts new_reader(void)
 		.remaining = UINT_MAX,
 		.first = true,
 		.adjacent = true,
+		.advised = true,
 		.may_wait = true,
 	};
+}
+
+/* One that keeps its own pace, so that nothing is ever in flight. */
+static struct adaptive_ra_facts slow_reader(void)
+{
+	struct adaptive_ra_facts facts = new_reader();
+
+	facts.may_wait = false;
+	return facts;
 }
 
 /* Take the next window, as one of @streams that are all alike. */
@@ -39,6 +49,8 @@ static struct adaptive_ra_plan step(struct adaptive_ra_facts *facts,
 
 	facts->system.age = facts->previous * (streams - 1);
 	facts->cgroup.age = facts->system.age;
+	/* The array has the other streams' windows in flight, or it is idle. */
+	facts->pending = facts->may_wait ? facts->system.age : 0;
 	plan = adaptive_ra_plan(facts);
 	facts->stage = adaptive_ra_next_stage(facts, &plan);
 	facts->previous = plan.size;
@@ -57,13 +69,66 @@ static struct adaptive_ra_plan settle(struct adaptive_ra_facts *facts,
 	return step(facts, streams);
 }
 
-static void lone_stream_reaches_the_maximum(struct kunit *test)
+static void two_streams_reach_the_maximum(struct kunit *test)
+{
+	struct adaptive_ra_facts facts = new_reader();
+	struct adaptive_ra_plan plan = settle(&facts, 2);
+
+	KUNIT_EXPECT_EQ(test, plan.size, facts.max);
+	KUNIT_EXPECT_EQ(test, plan.reason, STRIPING_RA_BY_SEEK);
+
+	facts.shared = true;
+	KUNIT_EXPECT_EQ(test, step(&facts, 2).size, facts.max / 2);
+}
+
+static void lone_stream_keeps_two_small_windows_going(struct kunit *test)
 {
 	struct adaptive_ra_facts facts = new_reader();
 	struct adaptive_ra_plan plan = settle(&facts, 1);
 
-	KUNIT_EXPECT_EQ(test, plan.size, facts.max);
-	KUNIT_EXPECT_EQ(test, plan.reason, STRIPING_RA_BY_SEEK);
+	KUNIT_EXPECT_EQ(test, plan.size, 2 * facts.disks * facts.strip);
+	KUNIT_EXPECT_EQ(test, plan.reason, STRIPING_RA_BY_ALONE);
+	KUNIT_EXPECT_EQ(test, adaptive_ra_async_size(&facts, plan.size), plan.size);
+
+	facts.waiters = 1;
+	KUNIT_EXPECT_GT(test, step(&facts, 1).size, plan.size);
+}
+
+static void slow_reader_grows_gently(struct kunit *test)
+{
+	struct adaptive_ra_facts facts = slow_reader();
+	unsigned int seek = adaptive_ra_seek_size(&facts);
+	unsigned int first = step(&facts, 8).size;
+
+	KUNIT_EXPECT_EQ(test, step(&facts, 8).size, first + seek / 2);
+	KUNIT_EXPECT_EQ(test, settle(&facts, 8).size, 4 * seek);
+}
+
+static void readers_in_line_need_no_memory(struct kunit *test)
+{
+	struct adaptive_ra_facts facts = new_reader();
+
+	facts.system.room = 256 * MIB;
+	facts.first = false;
+	facts.previous = 8 * MIB;
+	facts.waiters = 500;
+	facts.pending = adaptive_ra_queue_size(&facts);
+	facts.system.age = facts.pending;
+	KUNIT_EXPECT_EQ(test, adaptive_ra_plan(&facts).size, facts.pending / 2);
+
+	facts.may_wait = false;
+	KUNIT_EXPECT_EQ(test, adaptive_ra_plan(&facts).reason, STRIPING_RA_BY_MEMORY);
+}
+
+static void small_first_read_has_to_earn_its_window(struct kunit *test)
+{
+	struct adaptive_ra_facts facts = new_reader();
+	unsigned int bold = adaptive_ra_plan(&facts).size;
+
+	facts.advised = false;
+	KUNIT_EXPECT_LE(test, adaptive_ra_plan(&facts).size, bold / 256);
+	facts.wins = ADAPTIVE_RA_WINS;
+	KUNIT_EXPECT_EQ(test, adaptive_ra_plan(&facts).size, bold);
 }
 
 /* All streams' windows fit in the room, fill a fair part of it, and hold still. */
@@ -81,9 +146,9 @@ static void expect_shared(struct kunit *test, struct adaptive_ra_facts *facts,
 
 static void windows_follow_a_step_in_the_load(struct kunit *test)
 {
-	struct adaptive_ra_facts facts = new_reader();
+	struct adaptive_ra_facts facts = slow_reader();
 
-	facts.system.room = 512 * MIB;
+	facts.system.room = 96 * MIB;
 	expect_shared(test, &facts, 4, facts.system.room);
 	expect_shared(test, &facts, 512, facts.system.room);
 	KUNIT_EXPECT_EQ(test, step(&facts, 512).reason, STRIPING_RA_BY_MEMORY);
@@ -126,7 +191,7 @@ static void unequal_windows_even_out(struct kunit *test)
 
 static void loss_shrinks_windows_until_it_is_paid(struct kunit *test)
 {
-	struct adaptive_ra_facts facts = new_reader();
+	struct adaptive_ra_facts facts = slow_reader();
 	unsigned int before, lost = 128 * MIB, read = 0;
 
 	facts.system.room = 512 * MIB;
@@ -212,7 +277,7 @@ static void piece_gets_no_marker_until_it_is_a_stream(struct kunit *test)
 	}
 	KUNIT_EXPECT_EQ(test, facts.history, MIB);
 
-	size = settle(&facts, 1).size;
+	size = settle(&facts, 2).size;
 	KUNIT_EXPECT_EQ(test, facts.stage, ADAPTIVE_RA_STREAM);
 	KUNIT_EXPECT_EQ(test, adaptive_ra_async_size(&facts, size), size / 2);
 }
@@ -221,7 +286,8 @@ static void only_a_late_reader_is_slow(struct kunit *test)
 {
 	struct adaptive_ra_facts facts = new_reader();
 
-	facts.system.age = adaptive_ra_queue_size(&facts);
+	facts.pending = adaptive_ra_queue_size(&facts);
+	facts.system.age = facts.pending;
 	KUNIT_EXPECT_FALSE(test, adaptive_ra_is_slow(&facts));
 	facts.system.age *= 4;
 	KUNIT_EXPECT_TRUE(test, adaptive_ra_is_slow(&facts));
@@ -233,11 +299,16 @@ static void only_a_late_reader_is_slow(struct kunit *test)
 static void long_line_shortens_windows_to_a_floor(struct kunit *test)
 {
 	struct adaptive_ra_facts facts = new_reader();
-	struct adaptive_ra_plan plan = settle(&facts, 1);
+	struct adaptive_ra_plan plan = settle(&facts, 2);
 
-	adaptive_ra_share(&facts, &plan, 4);
+	facts.waiters = 3;
+	adaptive_ra_share(&facts, &plan);
 	KUNIT_EXPECT_EQ(test, plan.size, facts.max);
-	adaptive_ra_share(&facts, &plan, 100000);
+	facts.waiters = 63;
+	adaptive_ra_share(&facts, &plan);
+	KUNIT_EXPECT_EQ(test, plan.size, facts.max / 4);
+	facts.waiters = 100000;
+	adaptive_ra_share(&facts, &plan);
 	KUNIT_EXPECT_EQ(test, plan.size, adaptive_ra_seek_size(&facts));
 	KUNIT_EXPECT_EQ(test, plan.reason, STRIPING_RA_BY_LINE);
 }
@@ -257,7 +328,7 @@ static void random_streams_stay_bounded_and_aligned(struct kunit *test)
 		facts.strip = layout.strip;
 		facts.disks = test_random_size(&rnd, 64);
 		facts.max = test_random_size(&rnd, STRIPING_RA_MAX_PAGES);
-		facts.system.room = test_random_size(&rnd, PLENTY);
+		facts.system.room = MIB + test_random_size(&rnd, PLENTY);
 		facts.may_wait = i & 2;
 
 		for (window = 0; window < 32; window++) {
@@ -267,7 +338,7 @@ static void random_streams_stay_bounded_and_aligned(struct kunit *test)
 
 			KUNIT_ASSERT_GE_MSG(test, size, 1, "layout %d", i);
 			KUNIT_ASSERT_LE_MSG(test, size, facts.max, "layout %d", i);
-			KUNIT_ASSERT_LE_MSG(test, size, facts.system.room / 2 + 2,
+			KUNIT_ASSERT_LE_MSG(test, size, facts.system.room / 2,
 					    "layout %d", i);
 			end += size;
 			facts.previous = size;
@@ -279,7 +350,11 @@ static void random_streams_stay_bounded_and_aligned(struct kunit *test)
 }
 
 static struct kunit_case adaptive_cases[] = {
-	KUNIT_CASE(lone_stream_reaches_the_maximum),
+	KUNIT_CASE(two_streams_reach_the_maximum),
+	KUNIT_CASE(lone_stream_keeps_two_small_windows_going),
+	KUNIT_CASE(slow_reader_grows_gently),
+	KUNIT_CASE(readers_in_line_need_no_memory),
+	KUNIT_CASE(small_first_read_has_to_earn_its_window),
 	KUNIT_CASE(windows_follow_a_step_in_the_load),
 	KUNIT_CASE(cgroup_limits_its_own_streams),
 	KUNIT_CASE(unequal_windows_even_out),
