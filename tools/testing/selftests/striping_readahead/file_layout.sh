@@ -88,10 +88,10 @@ realtime() {
 
 	DISK_MB=320 new_disk
 	metadata=$disk
-	# Files take their stock maximum from that one.
-	set_read_ahead "$metadata" 100
 	new_array raid0 3 64
 	MOUNT_OPTIONS=rtdev=$md new_fs xfs "$metadata" -r "rtdev=$md" -d rtinherit=1
+	# Files take their stock maximum from the other device.
+	set_read_ahead "$metadata" 100
 	new_file
 	check_modes "xfs, realtime" "$md" 64 cold_read "$file" -v -b 32
 }
