@@ -27,7 +27,8 @@ on_fs() {
 	check_modes "$type, MADV_SEQUENTIAL" "$md" 64 \
 		cold_read "$file" -v -b 32 -m mmap -a sequential
 	check_modes "$type, io_uring" "$md" 64 read_by_io_uring
-	RAMP_KB=2048 check_modes "$type, four streams on one descriptor" "$md" 64 \
+	# One stream may be far ahead of the rest, so each is allowed its ramp.
+	RAMP_KB=0 MAX_SPLITS=20 check_modes "$type, four streams on one descriptor" "$md" 64 \
 		cold_read "$file" -v -b 16 -m pread -s 4 -1
 }
 
