@@ -11,8 +11,7 @@ FILE_KB=4096
 
 # new_busy_array LEVEL DISKS [CHUNK_KB]: with readers, an idle $file and a $spare.
 new_busy_array() {
-	local busy=()
-
+	busy=()
 	new_disk
 	spare=$disk
 	new_array "$1" "$2" "${3:-64}"
@@ -22,6 +21,17 @@ new_busy_array() {
 		busy+=("$file")
 	done
 	new_file
+	start_readers "${busy[@]}"
+}
+
+# grow DESCRIPTION MDADM_OPTION...: md itself can return a wrong block to a read
+# that races with the start of a raid5 reshape or of a change from raid4 to
+# raid0. So the readers go on through that command, but do not verify.
+grow() {
+	stop_readers "before $1"
+	VERIFY='' start_readers "${busy[@]}"
+	quietly mdadm --grow "$md" "${@:2}"
+	halt_readers
 	start_readers "${busy[@]}"
 }
 
@@ -61,7 +71,7 @@ check_after() {
 # reshape DESCRIPTION MDADM_OPTION...
 reshape() {
 	sync_speed 1
-	quietly mdadm --grow "$md" "${@:2}"
+	grow "$@"
 	check_during "during $1" reshaping
 	finish_sync
 }
@@ -104,7 +114,7 @@ level_change() {
 	add_spare
 	finish_sync
 	expect "raid4 with parity" "$(geometry_of "$md")" = "active 64 2"
-	quietly mdadm --grow "$md" --level=raid0
+	grow "the return to raid0" --level=raid0
 	check_after "raid4 made raid0" 64 2
 }
 

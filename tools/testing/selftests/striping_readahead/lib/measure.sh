@@ -176,7 +176,7 @@ check_idle() {
 
 # start_readers FILE...: verify each file, over and over, until stop_readers.
 start_readers() {
-	local file
+	local file verify=${VERIFY-yes}
 
 	readers=()
 	touch "$tmp/keep_reading"
@@ -184,7 +184,7 @@ start_readers() {
 	for file; do
 		(
 			trap - EXIT
-			while cold_read "$file" -v -b 32; do
+			while cold_read "$file" ${verify:+-v} -b 32; do
 				[ -e "$tmp/keep_reading" ] || exit 0
 			done
 			exit 1
