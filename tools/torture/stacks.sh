@@ -129,6 +129,8 @@ set_level() {
 # md frees one personality's data and installs another's.
 change_level() {
 	retry set_level raid4
+	# raid0 misreads a bio that was cut to raid4's larger limit.
+	echo "$chunk_kb" >$MD_SYSFS/../queue/max_sectors_kb
 	sleep 0.5
 	retry set_level raid0
 	count level_change
