@@ -37,6 +37,16 @@ static void note_other_io(struct blk_striping *array, struct bio *bio)
 		WRITE_ONCE(array->gate.other_read_at, jiffies);
 }
 
+/* The sleeper has a timeout, so a missed wake-up is not worth a barrier. */
+static void wake_gate(struct blk_striping *array)
+{
+	struct striping_ra_gate *gate = &array->gate;
+
+	if (waitqueue_active(&gate->head) && /* unordered, see above */
+	    (long)(atomic_long_read(&array->done_pages) - READ_ONCE(gate->wake_at)) >= 0)
+		wake_up(&gate->head);
+}
+
 /**
  * blk_striping_io_start - Count an I/O that an array has taken on.
  * @disk: The array.
@@ -69,11 +79,14 @@ EXPORT_SYMBOL_GPL(blk_striping_io_start);
  */
 void blk_striping_io_end(struct gendisk *disk, unsigned int token)
 {
+	struct blk_striping *array = disk->striping;
+
 	if (!token)
 		return;
 
-	atomic_dec(&disk->striping->ios);
-	atomic_long_add(token >> 1, &disk->striping->done_pages);
+	atomic_dec(&array->ios);
+	atomic_long_add(token >> 1, &array->done_pages);
+	wake_gate(array);
 }
 EXPORT_SYMBOL_GPL(blk_striping_io_end);
 

@@ -25,6 +25,7 @@ int blk_striping_init_disk(struct gendisk *disk)
 		striping->knobs[knob] = BLK_STRIPING_AUTO;
 	striping->count_until = jiffies;
 	mutex_init(&striping->gate.line);
+	init_waitqueue_head(&striping->gate.head);
 	disk->striping = striping;
 	return 0;
 }

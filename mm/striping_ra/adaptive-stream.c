@@ -4,19 +4,10 @@
  * passes the gate and keeps the books.
  */
 #include <linux/backing-dev-defs.h>
-#include <linux/bitfield.h>
 
-#include "adaptive.h"
+#include "adaptive-state.h"
 #include "gate.h"
 #include "memory.h"
-
-/*
- * file_ra_state.adaptive_state[0].  The other word is the cgroup's clock.
- * No intact_size has STATE_VALID set.
- */
-#define STATE_VALID		BIT(31)
-#define STATE_STAGE		GENMASK(30, 29)
-#define STATE_ARRAY_CLOCK	GENMASK(28, 0)
 
 struct stream {
 	struct striping_ra *sra;
@@ -25,25 +16,17 @@ struct stream {
 	unsigned int lost;
 };
 
-static bool has_state(const struct striping_ra *sra)
+static struct adaptive_ra_clocks clocks_of(const struct stream *stream)
 {
-	return (sra->last.adaptive_state[0] & STATE_VALID) && sra->last.size &&
-	       sra->last.size <= STRIPING_RA_MAX_PAGES;
+	return (struct adaptive_ra_clocks) {
+		.array = &stream->sra->view.array->ledger,
+		.cgroup = stream->cgroup.ledger,
+	};
 }
 
 static void recall_state(struct stream *stream)
 {
-	const struct file_ra_state *last = &stream->sra->last;
-	struct adaptive_ra_facts *facts = &stream->facts;
-	u32 clock = atomic_read(&stream->sra->view.array->ledger.clock);
-
-	facts->previous = last->size;
-	facts->adjacent = true;
-	facts->stage = FIELD_GET(STATE_STAGE, last->adaptive_state[0]);
-	facts->system.age = (clock - last->adaptive_state[0]) & STATE_ARRAY_CLOCK;
-	if (stream->cgroup.ledger)
-		facts->cgroup.age = atomic_read(&stream->cgroup.ledger->clock) -
-				    last->adaptive_state[1];
+	adaptive_ra_recall(&stream->sra->last, clocks_of(stream), &stream->facts);
 }
 
 /* A cgroup with a limit has its own doubt, so that it cannot spoil others'. */
@@ -60,6 +43,7 @@ static void gather_load(struct stream *stream)
 	stream->facts.shared = ra_gate_is_shared(stream->sra);
 	stream->facts.doubt = READ_ONCE(*doubt_of(stream));
 	stream->facts.wins = READ_ONCE(stream->sra->view.array->wins);
+	stream->facts.unclaimed = READ_ONCE(stream->sra->view.array->unclaimed);
 }
 
 static void gather_surroundings(struct stream *stream)
@@ -70,6 +54,8 @@ static void gather_surroundings(struct stream *stream)
 
 	facts->strip = sra->place.strip;
 	facts->disks = sra->view.disks;
+	facts->members = sra->view.members;
+	facts->mirrored = sra->view.mirrored;
 	facts->max = striping_ra_max(sra, &small);
 	facts->request = sra->request;
 	facts->remaining = sra->file_end - sra->next.start;
@@ -108,7 +94,7 @@ static bool misses_own_window(const struct striping_ra *sra)
 {
 	const struct file_ra_state *last = &sra->last;
 
-	return has_state(sra) && sra->index < last->start + last->size &&
+	return adaptive_ra_has_state(last) && sra->index < last->start + last->size &&
 	       sra->index + last->size >= last->start && striping_ra_adjacent(sra);
 }
 
@@ -139,7 +125,7 @@ static void gather_miss(struct stream *stream)
 		stream->lost = count_evicted(sra, last_end);
 		facts->lost = stream->lost;
 		recall_state(stream);
-	} else if (has_state(sra) && sra->index == last_end) {
+	} else if (adaptive_ra_has_state(&sra->last) && sra->index == last_end) {
 		recall_state(stream);
 	} else {
 		facts->adjacent = striping_ra_adjacent(sra);
@@ -189,42 +175,51 @@ static bool can_defer(const struct stream *stream)
 	return stream->facts.previous || !folio_test_uptodate(sra->marker);
 }
 
+static bool wait_in_line(struct stream *stream, struct adaptive_ra_plan *plan)
+{
+	struct adaptive_ra_facts *facts = &stream->facts;
+	struct striping_ra *sra = stream->sra;
+	struct blk_striping *array = sra->view.array;
+	bool wanted;
+
+	if (!ra_gate_join(sra))
+		return false;
+	ra_gate_wait(sra, adaptive_ra_queue_size(facts));
+
+	gather_load(stream);
+	if (facts->first)
+		*plan = adaptive_ra_plan(facts);
+	adaptive_ra_share(facts, plan);
+
+	/* Another reader of the file may have come first. */
+	wanted = !striping_ra_cached(sra, sra->index);
+	if (wanted) {
+		WRITE_ONCE(array->unclaimed, adaptive_ra_hand_out(facts));
+		ra_gate_reserve(&array->gate, plan->size);
+	}
+	ra_gate_pass(&array->gate);
+	return wanted;
+}
+
 /* Reserve room in the array for @plan, or return false to read nothing now. */
 static bool admit(struct stream *stream, struct adaptive_ra_plan *plan)
 {
 	struct adaptive_ra_facts *facts = &stream->facts;
 	struct striping_ra *sra = stream->sra;
-	struct striping_ra_gate *gate = &sra->view.array->gate;
-	unsigned long queue = adaptive_ra_queue_size(facts);
 	bool small = plan->size <= adaptive_ra_seek_size(facts);
-	bool held_up, wanted;
+	bool held_up;
 
 	held_up = !adaptive_ra_is_slow(facts) && plan->size > facts->request &&
-		  !ra_gate_is_open(sra, queue, small);
+		  !ra_gate_is_open(sra, adaptive_ra_queue_size(facts), small);
 	if (held_up && sra->marker && can_defer(stream)) {
 		striping_ra_skip(sra, "deferred");
 		return false;
 	}
-	if (!held_up || sra->marker || !facts->may_wait) {
-		ra_gate_reserve(gate, plan->size);
-		return true;
-	}
+	if (held_up && !sra->marker && facts->may_wait)
+		return wait_in_line(stream, plan);
 
-	adaptive_ra_share(facts, plan);
-	if (!ra_gate_wait(sra, queue, plan->size))
-		return false;
-
-	if (facts->first) {
-		gather_load(stream);
-		*plan = adaptive_ra_plan(facts);
-		adaptive_ra_share(facts, plan);
-	}
-	/* Another reader of the file may have come first. */
-	wanted = !striping_ra_cached(sra, sra->index);
-	if (wanted)
-		ra_gate_reserve(gate, plan->size);
-	ra_gate_pass(gate);
-	return wanted;
+	ra_gate_reserve(&sra->view.array->gate, plan->size);
+	return true;
 }
 
 static void settle_debt(struct ra_ledger *ledger, struct adaptive_ra_pool *pool,
@@ -243,21 +238,18 @@ static void keep_books(struct stream *stream)
 	struct blk_striping *array = sra->view.array;
 	struct ra_cgroup *cgroup = &stream->cgroup;
 	unsigned int size = sra->next.size;
-	u32 clock;
 
 	/* A cgroup that is short of memory answers for its own losses. */
 	settle_debt(&array->ledger, &facts->system,
 		    cgroup->at_limit ? 0 : stream->lost, size);
-	clock = atomic_add_return(size, &array->ledger.clock);
-	sra->next.adaptive_state[0] = STATE_VALID | (clock & STATE_ARRAY_CLOCK) |
-				      FIELD_PREP(STATE_STAGE, facts->stage);
+	atomic_add(size, &array->ledger.clock);
 
 	if (cgroup->ledger) {
 		settle_debt(cgroup->ledger, &facts->cgroup,
 			    cgroup->at_limit ? stream->lost : 0, size);
 		ra_cgroup_tick(cgroup, size);
-		sra->next.adaptive_state[1] = atomic_read(&cgroup->ledger->clock);
 	}
+	adaptive_ra_remember(&sra->next, clocks_of(stream), facts->stage);
 
 	if (stream->lost)
 		striping_ra_count(sra, STRIPING_RA_LOST_PAGES, stream->lost);
@@ -297,6 +289,8 @@ static void read_window(struct stream *stream)
 	/* page_cache_ra_order() adds two. */
 	striping_ra_submit(sra, max(adaptive_ra_order(facts, next->size), 2) - 2);
 	ra_gate_unreserve(&sra->view.array->gate, plan.size);
+	/* Submitting may have had to wait for tags. */
+	striping_ra_waited(sra->ractl->ra);
 }
 
 /* The reader has used its first window, so the next reader may have one too. */
@@ -313,12 +307,23 @@ static void reward_first_window(struct striping_ra *sra)
 	ra_cgroup_put(&stream.cgroup);
 }
 
+static void claim_window(struct blk_striping *array)
+{
+	unsigned int unclaimed = READ_ONCE(array->unclaimed);
+
+	if (unclaimed)
+		WRITE_ONCE(array->unclaimed, adaptive_ra_claim(unclaimed));
+}
+
 bool adaptive_ra_stream(struct striping_ra *sra)
 {
-	bool expected = sra->marker && has_state(sra) && striping_ra_expected(sra);
+	bool expected = sra->marker && adaptive_ra_has_state(&sra->last) &&
+			striping_ra_expected(sra);
 	struct stream stream = { .sra = sra };
 	pgoff_t start = sra->index;
 
+	if (sra->marker)
+		claim_window(sra->view.array);
 	if (expected) {
 		start = sra->last.start + sra->last.size;
 		if (!sra->last.start)
@@ -340,42 +345,5 @@ bool adaptive_ra_stream(struct striping_ra *sra)
 		gather_miss(&stream);
 	read_window(&stream);
 	ra_cgroup_put(&stream.cgroup);
-	return true;
-}
-
-/* Will the page cache be able to keep what a read-around brings in? */
-static bool cache_is_short(const struct striping_ra *sra)
-{
-	struct ra_cgroup cgroup = { };
-	unsigned long room;
-
-	if (count_evicted(sra, sra->index + 1))
-		return true;
-
-	ra_cgroup_get(&cgroup);
-	room = min_not_zero(ra_system_room(), cgroup.room);
-	ra_cgroup_put(&cgroup);
-	return sra->file_end > room + READ_ONCE(sra->ractl->mapping->nrpages);
-}
-
-/* Cut a read-around that would only thrash down to the strip of the fault. */
-bool adaptive_ra_around(struct striping_ra *sra)
-{
-	pgoff_t start, end = sra->last.start + sra->last.size;
-	struct file_ra_state *next = &sra->next;
-
-	if (sra->index >= min(end, sra->file_end) || sra->index < sra->last.start ||
-	    !cache_is_short(sra) || !striping_ra_open(sra, sra->index))
-		return false;
-
-	start = sra->placed - min(sra->placed, sra->place.before);
-	end = min(end, start + adaptive_ra_around_size(sra->place.strip));
-	next->start = mapping_align_index(sra->ractl->mapping,
-					  max(start, sra->last.start));
-	next->size = max(end, sra->index + 1) - next->start;
-	next->async_size = next->size / 4;
-	sra->reason = STRIPING_RA_BY_AROUND;
-	striping_ra_trim(sra);
-	striping_ra_submit(sra, 0);
 	return true;
 }

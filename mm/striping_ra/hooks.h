@@ -62,6 +62,9 @@ bool striping_ra_marker(struct readahead_control *ractl, struct folio *folio,
 			unsigned long req_count);
 bool striping_ra_around(struct readahead_control *ractl);
 
+/* The reader has just slept on a folio that was being read. */
+void striping_ra_waited(struct file_ra_state *ra);
+
 #else
 
 static inline void striping_ra_hint_read(struct readahead_control *ractl,
@@ -96,6 +99,10 @@ static inline bool striping_ra_marker(struct readahead_control *ractl,
 static inline bool striping_ra_around(struct readahead_control *ractl)
 {
 	return false;
+}
+
+static inline void striping_ra_waited(struct file_ra_state *ra)
+{
 }
 
 #endif /* CONFIG_STRIPING_AWARE_READAHEAD */

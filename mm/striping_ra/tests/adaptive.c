@@ -20,7 +20,8 @@ static struct adaptive_ra_facts new_reader(void)
 	return (struct adaptive_ra_facts) {
 		.strip = MIB / 4,
 		.disks = 4,
-		.max = 64 * MIB,
+		.members = 4,
+		.max = 128 * MIB,
 		.system.room = PLENTY,
 		.stage = ADAPTIVE_RA_WHOLE,
 		.request = 1,
@@ -38,6 +39,7 @@ static struct adaptive_ra_facts slow_reader(void)
 	struct adaptive_ra_facts facts = new_reader();
 
 	facts.may_wait = false;
+	facts.unhindered_ms = MSEC_PER_SEC;
 	return facts;
 }
 
@@ -78,7 +80,7 @@ static void two_streams_reach_the_maximum(struct kunit *test)
 	KUNIT_EXPECT_EQ(test, plan.reason, STRIPING_RA_BY_SEEK);
 
 	facts.shared = true;
-	KUNIT_EXPECT_EQ(test, step(&facts, 2).size, facts.max / 2);
+	KUNIT_EXPECT_EQ(test, step(&facts, 2).size, facts.max / 4);
 }
 
 static void lone_stream_keeps_two_small_windows_going(struct kunit *test)
@@ -92,6 +94,32 @@ static void lone_stream_keeps_two_small_windows_going(struct kunit *test)
 
 	facts.waiters = 1;
 	KUNIT_EXPECT_GT(test, step(&facts, 1).size, plan.size);
+}
+
+static void lone_stream_gives_each_mirror_a_long_window(struct kunit *test)
+{
+	struct adaptive_ra_facts facts = new_reader();
+
+	facts.members = 2 * facts.disks;
+	facts.mirrored = true;
+	KUNIT_EXPECT_EQ(test, settle(&facts, 1).size, 8 * MIB * facts.disks);
+}
+
+static void queue_fits_the_members_tags(struct kunit *test)
+{
+	struct adaptive_ra_facts facts = new_reader();
+	unsigned long raid0 = adaptive_ra_queue_size(&facts);
+
+	facts.members = 2 * facts.disks;
+	facts.mirrored = true;
+	facts.strip = MIB / 16;
+	KUNIT_EXPECT_EQ(test, adaptive_ra_queue_size(&facts), 2 * raid0);
+
+	/* Parity ends a request after every four strips. */
+	facts.members = facts.disks + 1;
+	facts.mirrored = false;
+	KUNIT_EXPECT_LE(test, adaptive_ra_queue_size(&facts) / facts.members,
+			32 * 4 * facts.strip);
 }
 
 static void slow_reader_grows_gently(struct kunit *test)
@@ -126,7 +154,7 @@ static void small_first_read_has_to_earn_its_window(struct kunit *test)
 	unsigned int bold = adaptive_ra_plan(&facts).size;
 
 	facts.advised = false;
-	KUNIT_EXPECT_LE(test, adaptive_ra_plan(&facts).size, bold / 256);
+	KUNIT_EXPECT_LE(test, adaptive_ra_plan(&facts).size, bold / 128);
 	facts.wins = ADAPTIVE_RA_WINS;
 	KUNIT_EXPECT_EQ(test, adaptive_ra_plan(&facts).size, bold);
 }
@@ -158,20 +186,47 @@ static void windows_follow_a_step_in_the_load(struct kunit *test)
 
 static void cgroup_limits_its_own_streams(struct kunit *test)
 {
-	struct adaptive_ra_facts facts = new_reader();
-	unsigned long queue = adaptive_ra_queue_size(&facts);
+	struct adaptive_ra_facts facts = slow_reader();
 
 	facts.cgroup.room = 64 * MIB;
 	expect_shared(test, &facts, 16, facts.cgroup.room);
 	KUNIT_EXPECT_EQ(test, step(&facts, 16).reason, STRIPING_RA_BY_CGROUP);
+}
 
-	facts.cgroup.debt = INT_MAX;
+static void cgroup_shortens_only_a_queue_that_it_fills(struct kunit *test)
+{
+	struct adaptive_ra_facts facts = new_reader();
+	unsigned long queue = adaptive_ra_queue_size(&facts);
+
+	facts.cgroup.room = 64 * MIB;
+	facts.cgroup.age = 16 * MIB;
+	facts.system.age = 2 * facts.cgroup.age;
 	KUNIT_EXPECT_EQ(test, adaptive_ra_queue_size(&facts), queue);
+	facts.system.age = facts.cgroup.age;
+	KUNIT_EXPECT_EQ(test, adaptive_ra_queue_size(&facts), facts.cgroup.room / 4);
+}
+
+/* A cgroup whose cache is all in flight has nothing to reclaim. */
+static void crowd_leaves_half_of_a_cgroup(struct kunit *test)
+{
+	struct adaptive_ra_facts facts = new_reader();
+	unsigned int locked = 0;
+	int i;
+
+	facts.cgroup.room = 32 * MIB;
+	facts.pending = adaptive_ra_queue_size(&facts);
+	for (i = 0; i < 64; i++) {
+		unsigned int size = adaptive_ra_plan(&facts).size;
+
+		facts.doubt = adaptive_ra_bet(&facts, size);
+		locked += size;
+	}
+	KUNIT_EXPECT_LE(test, locked, facts.cgroup.room / 2);
 }
 
 static void unequal_windows_even_out(struct kunit *test)
 {
-	struct adaptive_ra_facts big = new_reader(), small;
+	struct adaptive_ra_facts big = slow_reader(), small;
 	int i;
 
 	big.system.room = 256 * MIB;
@@ -286,6 +341,8 @@ static void only_a_late_reader_is_slow(struct kunit *test)
 {
 	struct adaptive_ra_facts facts = new_reader();
 
+	facts.previous = 16 * MIB;
+	facts.unhindered_ms = MSEC_PER_SEC;
 	facts.pending = adaptive_ra_queue_size(&facts);
 	facts.system.age = facts.pending;
 	KUNIT_EXPECT_FALSE(test, adaptive_ra_is_slow(&facts));
@@ -296,6 +353,45 @@ static void only_a_late_reader_is_slow(struct kunit *test)
 	KUNIT_EXPECT_FALSE(test, adaptive_ra_is_slow(&facts));
 }
 
+static void reader_whom_the_disks_served_late_is_not_slow(struct kunit *test)
+{
+	struct adaptive_ra_facts facts = new_reader();
+
+	facts.previous = 16 * MIB;
+	facts.system.age = 4 * adaptive_ra_queue_size(&facts);
+	facts.unhindered_ms = 8;
+	KUNIT_EXPECT_FALSE(test, adaptive_ra_is_slow(&facts));
+}
+
+/* Serve @readers from the line, of whom one in @one_in reaches its marker. */
+static unsigned int share_after(struct adaptive_ra_facts *facts, int readers,
+				int one_in)
+{
+	struct adaptive_ra_plan plan = { .size = facts->max };
+
+	while (readers--) {
+		facts->unclaimed = adaptive_ra_hand_out(facts);
+		if (one_in && !(readers % one_in))
+			facts->unclaimed = adaptive_ra_claim(facts->unclaimed);
+	}
+	adaptive_ra_share(facts, &plan);
+	return plan.size;
+}
+
+static void line_of_leaving_readers_is_served_little(struct kunit *test)
+{
+	struct adaptive_ra_facts facts = new_reader();
+	unsigned int full;
+
+	facts.first = false;
+	facts.waiters = 500;
+	full = share_after(&facts, 0, 1);
+	KUNIT_EXPECT_EQ(test, share_after(&facts, 500, 2), full);
+	KUNIT_EXPECT_EQ(test, share_after(&facts, 50, 0), MIB / 4);
+	share_after(&facts, 450, 0);
+	KUNIT_EXPECT_EQ(test, share_after(&facts, 30, 1), full);
+}
+
 static void long_line_shortens_windows_to_a_floor(struct kunit *test)
 {
 	struct adaptive_ra_facts facts = new_reader();
@@ -304,9 +400,9 @@ static void long_line_shortens_windows_to_a_floor(struct kunit *test)
 	facts.waiters = 3;
 	adaptive_ra_share(&facts, &plan);
 	KUNIT_EXPECT_EQ(test, plan.size, facts.max);
-	facts.waiters = 63;
+	facts.waiters = 64;
 	adaptive_ra_share(&facts, &plan);
-	KUNIT_EXPECT_EQ(test, plan.size, facts.max / 4);
+	KUNIT_EXPECT_EQ(test, plan.size, facts.max / 8);
 	facts.waiters = 100000;
 	adaptive_ra_share(&facts, &plan);
 	KUNIT_EXPECT_EQ(test, plan.size, adaptive_ra_seek_size(&facts));
@@ -327,6 +423,7 @@ static void random_streams_stay_bounded_and_aligned(struct kunit *test)
 
 		facts.strip = layout.strip;
 		facts.disks = test_random_size(&rnd, 64);
+		facts.members = facts.disks + i % 3;
 		facts.max = test_random_size(&rnd, STRIPING_RA_MAX_PAGES);
 		facts.system.room = MIB + test_random_size(&rnd, PLENTY);
 		facts.may_wait = i & 2;
@@ -352,11 +449,15 @@ static void random_streams_stay_bounded_and_aligned(struct kunit *test)
 static struct kunit_case adaptive_cases[] = {
 	KUNIT_CASE(two_streams_reach_the_maximum),
 	KUNIT_CASE(lone_stream_keeps_two_small_windows_going),
+	KUNIT_CASE(lone_stream_gives_each_mirror_a_long_window),
+	KUNIT_CASE(queue_fits_the_members_tags),
 	KUNIT_CASE(slow_reader_grows_gently),
 	KUNIT_CASE(readers_in_line_need_no_memory),
 	KUNIT_CASE(small_first_read_has_to_earn_its_window),
 	KUNIT_CASE(windows_follow_a_step_in_the_load),
 	KUNIT_CASE(cgroup_limits_its_own_streams),
+	KUNIT_CASE(cgroup_shortens_only_a_queue_that_it_fills),
+	KUNIT_CASE(crowd_leaves_half_of_a_cgroup),
 	KUNIT_CASE(unequal_windows_even_out),
 	KUNIT_CASE(loss_shrinks_windows_until_it_is_paid),
 	KUNIT_CASE(debt_leaves_some_budget),
@@ -364,6 +465,8 @@ static struct kunit_case adaptive_cases[] = {
 	KUNIT_CASE(short_tail_joins_the_window),
 	KUNIT_CASE(piece_gets_no_marker_until_it_is_a_stream),
 	KUNIT_CASE(only_a_late_reader_is_slow),
+	KUNIT_CASE(reader_whom_the_disks_served_late_is_not_slow),
+	KUNIT_CASE(line_of_leaving_readers_is_served_little),
 	KUNIT_CASE(long_line_shortens_windows_to_a_floor),
 	KUNIT_CASE(random_streams_stay_bounded_and_aligned),
 	{ }
