@@ -38,6 +38,7 @@ static int shared_fds[NR_FILES];
 static int pipe_fds[2];
 static struct io_uring ring;
 static sigjmp_buf bus_error;
+static volatile sig_atomic_t copying;
 static bool errors_expected;
 
 static ssize_t by_read(struct stream *stream)
@@ -101,9 +102,15 @@ static ssize_t by_io_uring(struct stream *stream)
 	return MAX(result, -1);
 }
 
-static void on_bus_error(int signal)
+/* Outside the copy there is no frame to return to: fault again, and die. */
+static void on_bus_error(int number)
 {
-	siglongjmp(bus_error, signal);
+	if (!copying) {
+		signal(number, SIG_DFL);
+		return;
+	}
+	copying = false;
+	siglongjmp(bus_error, number);
 }
 
 static ssize_t by_mapping(struct stream *stream)
@@ -117,7 +124,11 @@ static ssize_t by_mapping(struct stream *stream)
 		errno = EFAULT;
 		return -1;
 	}
+	copying = true;
+	atomic_signal_fence(memory_order_seq_cst);
 	memcpy(buffer, stream->map + stream->pos, stream->len);
+	atomic_signal_fence(memory_order_seq_cst);
+	copying = false;
 	return stream->len;
 }
 
@@ -251,6 +262,9 @@ void run_reader(bool expect_errors)
 	if (io_uring_queue_init(1, &ring, 0))
 		errx(EXIT_FAILURE, "cannot set up io_uring");
 	signal(SIGBUS, on_bus_error);
+	/* Or paging this program in could fail too, which also raises SIGBUS. */
+	if (mlockall(MCL_CURRENT))
+		err(EXIT_FAILURE, "mlockall");
 
 	errors_expected = expect_errors;
 	if (expect_errors && !write_text("/proc/self", "make-it-fail", "1"))

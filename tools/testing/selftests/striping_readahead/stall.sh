@@ -1,0 +1,106 @@
+#!/bin/bash
+# SPDX-License-Identifier: GPL-2.0
+# A crowd of readers on an array whose disks have stopped. The adaptive mode
+# does not lock all of their memory, and strands nobody in its line.
+
+# shellcheck source-path=SCRIPTDIR source=lib.sh
+. "$(dirname "$0")/lib.sh"
+requires dmsetup
+grep -qsw memory /sys/fs/cgroup/cgroup.controllers || skip_all "needs the memory cgroup"
+start
+
+READERS=24
+FILE_KB=2048
+LIMIT_MB=32
+
+# new_stalled_array LEVEL CHUNK_KB: with a cold file for each reader.
+new_stalled_array() {
+	local member
+
+	valves=() files=()
+	new_disks 3
+	for member in "${disks[@]}"; do
+		new_dm "0 $((DISK_MB * 2048)) linear $member 0"
+		valves+=("$dm")
+	done
+	new_md "$1" "$2" "${valves[@]}"
+	new_fs ext4 "$md" -O ^has_journal
+	while ((${#files[@]} < READERS)); do
+		new_file
+		fileio drop "$file"
+		files+=("$file")
+	done
+	sync -f "$mnt"
+	dmsetup suspend "${valves[@]}"
+	defer dmsetup resume "${valves[@]}"
+}
+
+is_waiting() {
+	[[ $(<"/proc/$1/stat") == *'(fileio) D '* ]]
+}
+
+# join_crowd FILE: return once the new reader is waiting.
+join_crowd() {
+	(
+		trap - EXIT
+		[ -z "${cgroup-}" ] || echo 0 >"$cgroup/cgroup.procs"
+		exec fileio read "$1" -v -b 64
+	) &
+	crowd+=($!)
+	eventually is_waiting $!
+}
+
+cached_kb() {
+	local file
+
+	for file in "${files[@]}"; do
+		fileio cached "$file"
+	done | awk '{ pages += $1 } END { print pages * 4 }'
+}
+
+# finish_crowd DESCRIPTION
+finish_crowd() {
+	local pid failed=0
+
+	dmsetup resume "${valves[@]}"
+	for pid in "${crowd[@]}"; do
+		wait "$pid" || ((++failed))
+	done
+	expect "$1: the readers get the right data in the end" "$failed" = 0
+}
+
+# Parity after every two small chunks makes for a queue of about two files.
+line() {
+	crowd=()
+	new_stalled_array raid5 16
+	for file in "${files[@]:0:4}"; do
+		join_crowd "$file"
+	done
+	expect "a full queue makes readers wait in line" "$(stat_of "$md" waits)" -gt 0
+
+	disown "${crowd[-1]}"
+	kill -KILL "${crowd[-1]}"
+	check "the last of them can be killed" eventually has_exited "${crowd[-1]}"
+	unset 'crowd[-1]'
+	check "the line gives up on an array that is stuck" eventually has_windows 3
+	finish_crowd line
+}
+
+has_windows() {
+	(($(stat_of "$md" windows) >= $1))
+}
+
+small_cgroup() {
+	crowd=()
+	new_stalled_array raid0 256
+	new_cgroup "$LIMIT_MB"
+	for file in "${files[@]}"; do
+		join_crowd "$file"
+	done
+	expect "first windows lock at most half of a cgroup" \
+		"$(cached_kb)" -le $((LIMIT_MB * 1024 / 2))
+	finish_crowd cgroup
+}
+
+scenario line
+scenario small_cgroup
