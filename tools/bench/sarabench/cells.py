@@ -13,7 +13,7 @@ from typing import Any
 from . import HOME, BenchError, policies
 
 CHOICES = {
-    "pattern": ("stream", "random", "pieces", "heads"),
+    "pattern": ("stream", "random", "pieces", "heads", "holes"),
     "engine": ("psync", "io_uring", "mmap"),
     "kind": ("sequential", "scattered", "pieces", "video", "latency",
              "isolation", "steps", "no-strip", "degraded"),
@@ -48,6 +48,8 @@ class Load:
 
     @property
     def stored_mib(self) -> float:
+        if self.pattern == "holes":
+            return 0
         return self.readers * self.files * self.file_mib
 
 
@@ -176,6 +178,9 @@ def _make_cell(name: str, values: dict[str, Any]) -> Cell:
         policies.settings(variant, 0)
     if cell.kind in ("latency", "isolation", "steps") and len(loads) < 2:
         raise BenchError(f"a cell of kind {cell.kind} needs a load beside")
+    if loads[0].pattern == "holes" or (cell.kind != "video"
+                                       and loads[-1].pattern == "holes"):
+        raise BenchError("holes can be read only beside a load of kind video")
     if cell.kind == "video" and not loads[0].rate_mb:
         raise BenchError("a cell of kind video needs rate_mb")
     return dataclasses.replace(cell, **_derived_defaults(cell) | values)

@@ -116,13 +116,15 @@ def _rounded(run: Run) -> Run:
 
 def digest(cell: Cell, out: Path) -> Run:
     loads = []
-    for index in range(len(cell.loads)):
+    for index, load in enumerate(cell.loads):
+        if load.pattern == "holes":
+            continue
         logs = (_read_log(path, cell.time_scale)
                 for path in out.glob(f"load{index}_clat.*.log"))
         loads.append([reader for reader in logs if reader])
         if not loads[-1]:
             raise BenchError(f"cell {cell.name}: fio read nothing")
-    everyone = [reader for load in loads for reader in load]
+    everyone = [reader for readers in loads for reader in readers]
     delivered = sum(read.size for reader in everyone for read in reader)
     counters = _counters(out / "after")
     counters.subtract(_counters(out / "before"))
@@ -147,7 +149,7 @@ def digest(cell: Cell, out: Path) -> Run:
             (cell.disks - cell.degraded) * cell.time_scale * 1e3
             * counters["read_bytes"] / counters["read_media_ns"])
     if len(loads) > 1:
-        run["loads"] = [_rounded(_load_figures(load)) for load in loads]
+        run["loads"] = [_rounded(_load_figures(each)) for each in loads]
     if cell.kind == "video":
         run["streams_played"] = _streams_played(loads[0], cell.loads[0])
     if cell.kind == "steps":

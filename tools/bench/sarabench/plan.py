@@ -56,7 +56,7 @@ def lay_out(cell: Cell) -> list[list[list[File]]]:
     return layout
 
 
-def _files_job(files: list[File]) -> str:
+def _files_job(files: list[File], sparse: list[File]) -> str:
     by_size = defaultdict(list)
     for name, size in files:
         by_size[size].append(name)
@@ -70,6 +70,10 @@ def _files_job(files: list[File]) -> str:
                     if size % block == 0)
         job += _section(f"size{size}", {"filename": names, "filesize": size,
                                         "bs": block})
+    for number, (name, size) in enumerate(sparse):
+        job += _section(f"sparse{number}", {
+            "filename": name, "filesize": size, "offset": size - 4 * KIB,
+            "bs": 4 * KIB, "fallocate": "none"})
     return job
 
 
@@ -129,7 +133,11 @@ def _load_job(index: int, load: Load, readers: list[list[File]],
 def write(cell: Cell, directory: Path, extra: Options) -> None:
     """Write the plan, with the @extra variables in its "env"."""
     layout = lay_out(cell)
-    files = [file for load in layout for reader in load for file in reader]
+    files: list[File] = []
+    sparse: list[File] = []
+    for load, readers in zip(cell.loads, layout):
+        kind = sparse if load.pattern == "holes" else files
+        kind += [file for reader in readers for file in reader]
     variables: Options = {
         "DIRECTORIES": DIRECTORIES,
         "GIVE_UP_MIB": cell.give_up_mib,
@@ -140,7 +148,7 @@ def write(cell: Cell, directory: Path, extra: Options) -> None:
         "env": "".join(f"{key}={shlex.quote(str(value))}\n"
                        for key, value in variables.items()),
         "directories": "".join(f"d{n:02}\n" for n in range(DIRECTORIES)),
-        "files.fio": _files_job(files)}
+        "files.fio": _files_job(files, sparse)}
     if cell.aged:
         texts["age.fio"] = _age_job(cell)
     for index, load in enumerate(cell.loads):

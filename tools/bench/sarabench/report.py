@@ -26,7 +26,7 @@ isolation cell the MB/s of its healthy streams. ``!`` marks a run that was cut
 short for thrashing, and OOM one that ran out of memory. The last four columns
 are the adaptive mode's: against the best peer, against the stock default,
 bytes read per byte delivered, and CPU per byte against the default. The
-adaptive mode was not tuned on the cells named ``held-*``.
+adaptive mode was not tuned on the cells named ``fresh-*``.
 """
 
 

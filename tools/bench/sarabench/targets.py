@@ -14,7 +14,8 @@ from .results import Outcome
 SUBJECT = "adaptive"
 LONG_FILE_MIB = 64
 LONG_STREAM_MEMORY_MIB = 32
-SMOOTHING_SECONDS = 2
+# Two of the largest windows for each of four streams on three slow disks.
+SMOOTHING_SECONDS = 4
 
 
 @dataclass(frozen=True)
