@@ -37,14 +37,22 @@ static void note_other_io(struct blk_striping *array, struct bio *bio)
 		WRITE_ONCE(array->gate.other_read_at, jiffies);
 }
 
-/* The sleeper has a timeout, so a missed wake-up is not worth a barrier. */
+/* Once a tick at most, since one request can finish dozens of bios. */
 static void wake_gate(struct blk_striping *array)
 {
 	struct striping_ra_gate *gate = &array->gate;
+	long in_flight;
 
-	if (waitqueue_active(&gate->head) && /* unordered, see above */
-	    (long)(atomic_long_read(&array->done_pages) - READ_ONCE(gate->wake_at)) >= 0)
-		wake_up(&gate->head);
+	/* No barrier: the next completion, or a timeout, makes up for a miss. */
+	if (!waitqueue_active(&gate->line) || READ_ONCE(gate->woken_at) == jiffies)
+		return;
+
+	in_flight = atomic_long_read(&array->started_pages) -
+		    atomic_long_read(&array->done_pages) + atomic_read(&gate->reserved_pages);
+	if (in_flight < (long)READ_ONCE(gate->wake_below)) {
+		WRITE_ONCE(gate->woken_at, jiffies);
+		wake_up(&gate->line);
+	}
 }
 
 /**

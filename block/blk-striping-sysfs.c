@@ -113,6 +113,7 @@ int blk_striping_knob_store(struct gendisk *disk, enum blk_striping_knob knob,
 		if (value < 0)
 			return value;
 	}
+	WRITE_ONCE(blk_striping_knobs_used, true);
 	WRITE_ONCE(disk->striping->knobs[knob], value);
 	return 0;
 }

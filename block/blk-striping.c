@@ -11,6 +11,8 @@
 /* Deeper than any real stack, and ends the recursion in a circular one. */
 #define MAX_DEPTH 8
 
+bool blk_striping_knobs_used __read_mostly;
+
 int blk_striping_init_disk(struct gendisk *disk)
 {
 	struct blk_striping *striping;
@@ -24,8 +26,7 @@ int blk_striping_init_disk(struct gendisk *disk)
 	for (knob = 0; knob < BLK_STRIPING_NR_KNOBS; knob++)
 		striping->knobs[knob] = BLK_STRIPING_AUTO;
 	striping->count_until = jiffies;
-	mutex_init(&striping->gate.line);
-	init_waitqueue_head(&striping->gate.head);
+	init_waitqueue_head(&striping->gate.line);
 	disk->striping = striping;
 	return 0;
 }

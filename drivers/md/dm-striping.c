@@ -30,8 +30,9 @@ static bool compare_segments(struct dm_table *t, struct dm_target *known,
 		if (ti == known)
 			continue;
 		target_striping(ti, ti->begin, &other);
+		/* The zones of one raid0 differ in width. */
 		alike = other.strip_sectors == view->strip_sectors &&
-			other.disks == view->disks;
+			(other.disks == view->disks || other.array == view->array);
 	}
 	blk_striping_release(&other);
 	return alike;

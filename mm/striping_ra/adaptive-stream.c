@@ -4,6 +4,7 @@
  * passes the gate and keeps the books.
  */
 #include <linux/backing-dev-defs.h>
+#include <linux/ioprio.h>
 
 #include "adaptive-state.h"
 #include "gate.h"
@@ -46,6 +47,12 @@ static void gather_load(struct stream *stream)
 	stream->facts.unclaimed = READ_ONCE(stream->sra->view.array->unclaimed);
 }
 
+/* Any other fault gets a read-around for its miss. */
+static bool misses_get_windows(const struct striping_ra *sra)
+{
+	return striping_ra_hinted(sra, STRIPING_RA_READ | STRIPING_RA_SEQUENTIAL);
+}
+
 static void gather_surroundings(struct stream *stream)
 {
 	struct adaptive_ra_facts *facts = &stream->facts;
@@ -59,7 +66,7 @@ static void gather_surroundings(struct stream *stream)
 	facts->max = striping_ra_max(sra, &small);
 	facts->request = sra->request;
 	facts->remaining = sra->file_end - sra->next.start;
-	facts->may_wait = striping_ra_hinted(sra, STRIPING_RA_MAY_WAIT);
+	facts->may_wait = striping_ra_hinted(sra, STRIPING_RA_MAY_WAIT) && misses_get_windows(sra);
 	/* POSIX_FADV_SEQUENTIAL shows only in that it doubles ra_pages. */
 	facts->advised = striping_ra_hinted(sra, STRIPING_RA_SEQUENTIAL) ||
 			 sra->last.ra_pages > READ_ONCE(sra->bdev->bd_disk->bdi->ra_pages);
@@ -134,6 +141,9 @@ static void gather_miss(struct stream *stream)
 	if (facts->stage != ADAPTIVE_RA_PIECE)
 		return;
 	count_history(stream);
+	/* The reader drops what it has read. */
+	if (facts->history < facts->previous && !facts->lost)
+		facts->history = 2 * facts->previous;
 	if (striping_ra_hinted(sra, STRIPING_RA_SEQUENTIAL)) {
 		facts->stage = ADAPTIVE_RA_STREAM;
 		facts->history = max(facts->history, facts->strip);
@@ -157,7 +167,7 @@ static void gather_marker(struct stream *stream, bool expected)
 	facts->stage = ADAPTIVE_RA_STREAM;
 	count_history(stream);
 	/* A random fault may have hit the marker of a read-around. */
-	if (!striping_ra_hinted(sra, STRIPING_RA_READ | STRIPING_RA_SEQUENTIAL))
+	if (!misses_get_windows(sra))
 		facts->max = min(facts->max, sra->last.ra_pages);
 }
 
@@ -169,10 +179,8 @@ static bool can_defer(const struct stream *stream)
 {
 	const struct striping_ra *sra = stream->sra;
 
-	/* Any other fault would get a read-around for its miss. */
-	if (!striping_ra_hinted(sra, STRIPING_RA_READ | STRIPING_RA_SEQUENTIAL))
-		return false;
-	return stream->facts.previous || !folio_test_uptodate(sra->marker);
+	return misses_get_windows(sra) &&
+	       (stream->facts.previous || !folio_test_uptodate(sra->marker));
 }
 
 static bool wait_in_line(struct stream *stream, struct adaptive_ra_plan *plan)
@@ -180,42 +188,47 @@ static bool wait_in_line(struct stream *stream, struct adaptive_ra_plan *plan)
 	struct adaptive_ra_facts *facts = &stream->facts;
 	struct striping_ra *sra = stream->sra;
 	struct blk_striping *array = sra->view.array;
-	bool wanted;
+	bool wanted = ra_gate_wait(sra, adaptive_ra_queue_size(facts),
+				   adaptive_ra_line_share(facts));
 
-	if (!ra_gate_join(sra))
-		return false;
-	ra_gate_wait(sra, adaptive_ra_queue_size(facts));
-
-	gather_load(stream);
-	if (facts->first)
-		*plan = adaptive_ra_plan(facts);
-	adaptive_ra_share(facts, plan);
-
-	/* Another reader of the file may have come first. */
-	wanted = !striping_ra_cached(sra, sra->index);
+	/* The file may have shrunk, or another reader of it have come first. */
+	sra->file_end = striping_ra_file_end(sra->ractl->mapping);
+	wanted = wanted && sra->index < sra->file_end && !striping_ra_cached(sra, sra->index);
 	if (wanted) {
+		facts->remaining = sra->file_end - sra->next.start;
+		gather_load(stream);
+		if (facts->first)
+			*plan = adaptive_ra_plan(facts);
+		adaptive_ra_share(facts, plan);
 		WRITE_ONCE(array->unclaimed, adaptive_ra_hand_out(facts));
 		ra_gate_reserve(&array->gate, plan->size);
 	}
-	ra_gate_pass(&array->gate);
+	ra_gate_leave(&array->gate);
 	return wanted;
+}
+
+static bool is_held_up(const struct stream *stream, unsigned int size)
+{
+	const struct adaptive_ra_facts *facts = &stream->facts;
+	bool small = size <= adaptive_ra_seek_size(facts);
+
+	if (adaptive_ra_is_slow(facts) || (small && size <= facts->request) ||
+	    IOPRIO_PRIO_CLASS(get_current_ioprio()) == IOPRIO_CLASS_RT)
+		return false;
+	return !ra_gate_is_open(stream->sra, adaptive_ra_queue_size(facts), small);
 }
 
 /* Reserve room in the array for @plan, or return false to read nothing now. */
 static bool admit(struct stream *stream, struct adaptive_ra_plan *plan)
 {
-	struct adaptive_ra_facts *facts = &stream->facts;
 	struct striping_ra *sra = stream->sra;
-	bool small = plan->size <= adaptive_ra_seek_size(facts);
-	bool held_up;
+	bool held_up = is_held_up(stream, plan->size);
 
-	held_up = !adaptive_ra_is_slow(facts) && plan->size > facts->request &&
-		  !ra_gate_is_open(sra, adaptive_ra_queue_size(facts), small);
 	if (held_up && sra->marker && can_defer(stream)) {
 		striping_ra_skip(sra, "deferred");
 		return false;
 	}
-	if (held_up && !sra->marker && facts->may_wait)
+	if (held_up && !sra->marker && stream->facts.may_wait)
 		return wait_in_line(stream, plan);
 
 	ra_gate_reserve(&sra->view.array->gate, plan->size);
@@ -293,26 +306,20 @@ static void read_window(struct stream *stream)
 	striping_ra_waited(sra->ractl->ra);
 }
 
-/* The reader has used its first window, so the next reader may have one too. */
-static void reward_first_window(struct striping_ra *sra)
+/* The reader has used its window, so the next reader may have one too. */
+static void reward_marker(struct stream *stream)
 {
-	struct stream stream = { .sra = sra };
+	struct adaptive_ra_facts *facts = &stream->facts;
+	struct blk_striping *array = stream->sra->view.array;
 
-	blk_striping_get_load(&sra->view, &sra->load);
-	gather_surroundings(&stream);
-	stream.facts.previous = sra->last.size;
-	WRITE_ONCE(*doubt_of(&stream), adaptive_ra_bet_won(&stream.facts));
-	if (stream.facts.wins < ADAPTIVE_RA_WINS)
-		WRITE_ONCE(sra->view.array->wins, stream.facts.wins + 1);
-	ra_cgroup_put(&stream.cgroup);
-}
+	if (facts->unclaimed)
+		WRITE_ONCE(array->unclaimed, adaptive_ra_claim(facts->unclaimed));
+	if (!facts->previous || stream->sra->last.start)
+		return;
 
-static void claim_window(struct blk_striping *array)
-{
-	unsigned int unclaimed = READ_ONCE(array->unclaimed);
-
-	if (unclaimed)
-		WRITE_ONCE(array->unclaimed, adaptive_ra_claim(unclaimed));
+	WRITE_ONCE(*doubt_of(stream), adaptive_ra_bet_won(facts));
+	if (facts->wins < ADAPTIVE_RA_WINS)
+		WRITE_ONCE(array->wins, facts->wins + 1);
 }
 
 bool adaptive_ra_stream(struct striping_ra *sra)
@@ -321,29 +328,32 @@ bool adaptive_ra_stream(struct striping_ra *sra)
 			striping_ra_expected(sra);
 	struct stream stream = { .sra = sra };
 	pgoff_t start = sra->index;
+	bool at_end;
 
-	if (sra->marker)
-		claim_window(sra->view.array);
 	if (expected) {
 		start = sra->last.start + sra->last.size;
-		if (!sra->last.start)
-			reward_first_window(sra);
 	} else if (sra->marker) {
 		start = striping_ra_next_hole(sra, STRIPING_RA_MAX_PAGES);
 		if (!start)
 			return true;
 	}
-	if (start >= sra->file_end)
+
+	/* A file's last marker starts no window, but still earns its reward. */
+	at_end = start >= sra->file_end;
+	if (at_end && !expected)
 		return sra->marker;
-	if (!striping_ra_open(sra, start))
-		return false;
+	if (!striping_ra_open(sra, at_end ? sra->index : start))
+		return at_end;
 
 	gather_surroundings(&stream);
-	if (sra->marker)
+	if (sra->marker) {
 		gather_marker(&stream, expected);
-	else
+		reward_marker(&stream);
+	} else {
 		gather_miss(&stream);
-	read_window(&stream);
+	}
+	if (!at_end)
+		read_window(&stream);
 	ra_cgroup_put(&stream.cgroup);
 	return true;
 }

@@ -3,13 +3,13 @@
  * Bounds the readahead that an array has in flight.
  *
  * A reader who misses while the queue is full would sleep until the windows
- * before its own were done.  It does that here instead, in order of arrival
- * and without any pages.  Only the first in line watches the array, so the
- * cost does not grow with the line.
+ * before its own were done.  It does that here instead, without any pages.  A
+ * completion that makes room wakes the first sleeper in line, so the cost does
+ * not grow with the line.
  *
- * Nobody depends on the gate for progress.  The first in line waits only for
- * what was in flight before it, and goes on anyway if the array is idle or
- * stuck.
+ * Nobody holds the gate, and nobody depends on another waiter.  Each has a
+ * timeout, by its place in line, after which it looks for itself.  It goes on
+ * if there is room, if the array is idle or stuck, or if it is overdue.
  */
 #include <linux/freezer.h>
 #include <linux/sched/signal.h>
@@ -17,12 +17,14 @@
 #include "gate.h"
 
 enum {
-	/* Far longer than a working array takes to make room for one window. */
-	STUCK_JIFFIES	= 4 * HZ,
-	/* Longer than a small read takes behind a full queue. */
-	SHARED_JIFFIES	= 2 * HZ,
 	/* Without a wake-up, look again well before the queue can run dry. */
 	WATCH_JIFFIES	= HZ / 20,
+	/* Even a seeking array gets through a quarter of its queue in this. */
+	STUCK_JIFFIES	= HZ,
+	/* For this long, what was stuck does not count. */
+	EXCUSED_JIFFIES	= 8 * HZ,
+	/* Longer than a small read takes behind a full queue. */
+	SHARED_JIFFIES	= 2 * HZ,
 };
 
 unsigned long ra_gate_in_flight(const struct striping_ra *sra)
@@ -37,12 +39,12 @@ bool ra_gate_is_shared(const struct striping_ra *sra)
 	return jiffies - READ_ONCE(sra->view.array->gate.other_read_at) < SHARED_JIFFIES;
 }
 
-static bool is_full(const struct striping_ra *sra, unsigned long queue)
+/* Or one reader who is throttled below the array would shut out the rest. */
+static unsigned long with_stuck(const struct striping_ra_gate *gate, unsigned long queue)
 {
-	/* Or everyone in line would sit out the same stall, one after another. */
-	if (jiffies - READ_ONCE(sra->view.array->gate.stuck_at) < STUCK_JIFFIES)
-		return false;
-	return ra_gate_in_flight(sra) >= queue;
+	if (jiffies - READ_ONCE(gate->stuck_at) < EXCUSED_JIFFIES)
+		return queue + READ_ONCE(gate->stuck_pages);
+	return queue;
 }
 
 /*
@@ -52,56 +54,20 @@ static bool is_full(const struct striping_ra *sra, unsigned long queue)
 bool ra_gate_is_open(const struct striping_ra *sra, unsigned long queue,
 		     bool small)
 {
+	const struct striping_ra_gate *gate = &sra->view.array->gate;
+
 	if (small)
-		return ra_gate_in_flight(sra) < queue + queue / 2;
-	return !atomic_read(&sra->view.array->gate.waiters) && !is_full(sra, queue);
+		queue += queue / 2;
+	else if (atomic_read(&gate->waiters))
+		queue /= 4;
+	return ra_gate_in_flight(sra) < with_stuck(gate, queue);
 }
 
-static bool must_leave(void)
+/* Return false if a table reload has taken the array away. */
+static bool refresh_load(struct striping_ra *sra)
 {
-	return fatal_signal_pending(current) || freezing(current);
-}
-
-/*
- * Wait to be the first in line.  Unless it returns false, because the reader is
- * being killed or frozen, the line stands still until ra_gate_pass().
- */
-bool ra_gate_join(struct striping_ra *sra)
-{
-	struct striping_ra_gate *gate = &sra->view.array->gate;
-	int token, killed;
-
-	striping_ra_count(sra, STRIPING_RA_WAITS, 1);
-	atomic_inc(&gate->waiters);
-	token = io_schedule_prepare();
-	killed = mutex_lock_killable(&gate->line);
-	io_schedule_finish(token);
-	if (killed) {
-		atomic_dec(&gate->waiters);
-		return false;
-	}
-	if (must_leave()) {
-		ra_gate_pass(gate);
-		return false;
-	}
-
-	blk_striping_get_load(&sra->view, &sra->load);
-	return true;
-}
-
-/* Sleep until @pages more are done, and look at the load again. */
-static bool watch(struct striping_ra *sra, unsigned long pages)
-{
-	struct striping_ra_gate *gate = &sra->view.array->gate;
 	struct blk_striping_view view = { };
-	DEFINE_WAIT(wait);
 	bool same_array;
-
-	WRITE_ONCE(gate->wake_at, sra->load.done_pages + pages);
-	prepare_to_wait(&gate->head, &wait, TASK_KILLABLE);
-	/* No completion is seen on an array whose load is sampled. */
-	io_schedule_timeout(sra->view.sampled ? 1 : WATCH_JIFFIES);
-	finish_wait(&gate->head, &wait);
 
 	blk_striping_lookup(&view, sra->bdev, sra->sector);
 	same_array = view.array == sra->view.array;
@@ -111,28 +77,101 @@ static bool watch(struct striping_ra *sra, unsigned long pages)
 	return same_array;
 }
 
-/* As the first in line, wait until less than @queue is ahead in the array. */
-void ra_gate_wait(struct striping_ra *sra, unsigned long queue)
+struct waiter {
+	struct wait_queue_entry entry;
+	unsigned long queue;
+	unsigned int place;
+	/* The value of done_pages at which it has waited long enough. */
+	unsigned long due;
+	unsigned long checked_at;	/* jiffies */
+	unsigned long checked_pages;
+};
+
+/* Return false if nobody woke the waiter. */
+static bool sleep_in_line(struct striping_ra *sra, struct waiter *waiter)
 {
-	unsigned long give_up = jiffies + STUCK_JIFFIES;
-	unsigned long ahead = ra_gate_in_flight(sra);
+	struct striping_ra_gate *gate = &sra->view.array->gate;
+	long timeout = (long)waiter->place * WATCH_JIFFIES;
 
-	while (ahead >= queue && is_full(sra, queue) && !must_leave()) {
-		unsigned long done_before = sra->load.done_pages;
-
-		if (!watch(sra, ahead - queue + 1) || !sra->load.ios)
-			return;
-		ahead -= min(ahead, sra->load.done_pages - done_before);
-		ahead = min(ahead, ra_gate_in_flight(sra));
-		if (time_after(jiffies, give_up))
-			WRITE_ONCE(sra->view.array->gate.stuck_at, jiffies);
+	spin_lock_irq(&gate->line.lock);
+	if (list_is_first(&waiter->entry.entry, &gate->line.head)) {
+		/* No completion is seen on an array whose load is sampled. */
+		timeout = sra->view.sampled ? 1 : WATCH_JIFFIES;
+		WRITE_ONCE(gate->wake_below, with_stuck(gate, waiter->queue));
 	}
+	set_current_state(TASK_KILLABLE);
+	spin_unlock_irq(&gate->line.lock);
+	return io_schedule_timeout(timeout);
 }
 
-void ra_gate_pass(struct striping_ra_gate *gate)
+static void check_progress(struct striping_ra *sra, struct waiter *waiter)
+{
+	struct striping_ra_gate *gate = &sra->view.array->gate;
+
+	if (jiffies - waiter->checked_at < STUCK_JIFFIES)
+		return;
+	if (sra->load.done_pages - waiter->checked_pages < waiter->queue / 4) {
+		WRITE_ONCE(gate->stuck_pages, ra_gate_in_flight(sra));
+		WRITE_ONCE(gate->stuck_at, jiffies);
+	}
+	waiter->checked_at = jiffies;
+	waiter->checked_pages = sra->load.done_pages;
+}
+
+static bool may_go(struct striping_ra *sra, struct waiter *waiter, bool woken)
+{
+	check_progress(sra, waiter);
+	/* A waker's own window may not have reached the array yet. */
+	if (!woken && !sra->load.ios)
+		return true;
+	return ra_gate_in_flight(sra) < with_stuck(&sra->view.array->gate, waiter->queue) ||
+	       (long)(sra->load.done_pages - waiter->due) >= 0;
+}
+
+static bool must_leave(void)
+{
+	return fatal_signal_pending(current) || freezing(current);
+}
+
+/**
+ * ra_gate_wait - Wait in line until less than @queue is in flight.
+ * @sra: The window.  Its load is fresh on return.
+ * @queue: What the array should have in flight.
+ * @share: The most that each reader in line will get.
+ *
+ * Windows that pass no gate may keep the queue full.  The line still gets half
+ * of what the array reads.  Call ra_gate_leave() afterwards, in any case.
+ *
+ * Return: false if the reader is being killed or frozen.
+ */
+bool ra_gate_wait(struct striping_ra *sra, unsigned long queue, unsigned int share)
+{
+	struct striping_ra_gate *gate = &sra->view.array->gate;
+	struct waiter waiter = {
+		.queue = queue,
+		.place = atomic_inc_return(&gate->waiters),
+		.checked_at = jiffies,
+		.checked_pages = sra->load.done_pages,
+	};
+	bool woken;
+
+	waiter.due = sra->load.done_pages + ra_gate_in_flight(sra) +
+		     2UL * waiter.place * share;
+	striping_ra_count(sra, STRIPING_RA_WAITS, 1);
+	init_waitqueue_entry(&waiter.entry, current);
+	add_wait_queue_exclusive(&gate->line, &waiter.entry);
+	do {
+		woken = sleep_in_line(sra, &waiter);
+	} while (!must_leave() && refresh_load(sra) && !may_go(sra, &waiter, woken));
+	remove_wait_queue(&gate->line, &waiter.entry);
+	return !must_leave();
+}
+
+/* Have the next in line look, now that the last one's window is reserved. */
+void ra_gate_leave(struct striping_ra_gate *gate)
 {
 	atomic_dec(&gate->waiters);
-	mutex_unlock(&gate->line);
+	wake_up(&gate->line);
 }
 
 /* Count a window as in flight while its pages are allocated and submitted. */

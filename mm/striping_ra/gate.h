@@ -8,9 +8,8 @@ unsigned long ra_gate_in_flight(const struct striping_ra *sra);
 bool ra_gate_is_shared(const struct striping_ra *sra);
 bool ra_gate_is_open(const struct striping_ra *sra, unsigned long queue,
 		     bool small);
-bool ra_gate_join(struct striping_ra *sra);
-void ra_gate_wait(struct striping_ra *sra, unsigned long queue);
-void ra_gate_pass(struct striping_ra_gate *gate);
+bool ra_gate_wait(struct striping_ra *sra, unsigned long queue, unsigned int share);
+void ra_gate_leave(struct striping_ra_gate *gate);
 void ra_gate_reserve(struct striping_ra_gate *gate, unsigned int size);
 void ra_gate_unreserve(struct striping_ra_gate *gate, unsigned int size);
 

@@ -22,13 +22,12 @@
 static void take_snapshot(struct striping_ra *sra, unsigned long req_count)
 {
 	struct readahead_control *ractl = sra->ractl;
-	loff_t size = i_size_read(ractl->mapping->host);
 
 	sra->index = readahead_index(ractl);
 	/* A torn copy does no harm, but the compiler must stick to the copy. */
 	sra->last = data_race(*ractl->ra);
 	barrier();
-	sra->file_end = min_t(u64, DIV_ROUND_UP_ULL(size, PAGE_SIZE), ULONG_MAX);
+	sra->file_end = striping_ra_file_end(ractl->mapping);
 
 	/* A fault passes the maximum as its request, but needs one page. */
 	if (!striping_ra_hinted(sra, STRIPING_RA_READ))

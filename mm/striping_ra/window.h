@@ -43,6 +43,11 @@ struct striping_ra {
 	enum striping_ra_reason reason;
 };
 
+static inline pgoff_t striping_ra_file_end(const struct address_space *mapping)
+{
+	return min_t(u64, DIV_ROUND_UP_ULL(i_size_read(mapping->host), PAGE_SIZE), ULONG_MAX);
+}
+
 static inline bool striping_ra_hinted(const struct striping_ra *sra,
 				      unsigned int hints)
 {
