@@ -67,6 +67,16 @@ unlike_arrays() {
 	check_idle "segments on unlike arrays" "$dm" unlike-segments
 }
 
+# The third member is twice as large as the others.
+zones() {
+	new_disks 2
+	DISK_MB=128 new_disk
+	new_md raid0 64 --layout=alternate "${disks[@]}" "$disk"
+	new_dm "0 $((4 * MB)) linear $md 0
+		$((4 * MB)) $((4 * MB)) linear $md $((200 * MB))"
+	expect "segments in two zones of an array" "$(geometry_of "$dm")" = "active 64 3"
+}
+
 no_array() {
 	new_disk
 	new_dm "0 $((8 * MB)) linear $disk 0"
@@ -118,6 +128,7 @@ scenario stripe
 scenario tiny_stripe
 scenario crypt
 scenario unlike_arrays
+scenario zones
 scenario no_array
 scenario reload
 scenario array_changes_below

@@ -14,6 +14,7 @@
  *   -l KB       how much to read (default: the rest)
  *   -s N        share that range out among N streams, which take turns
  *   -1          give all streams the same descriptor
+ *   -d          drop what has been read from the page cache
  *   -v          verify the pattern
  *   -w          print the number of cached pages whenever it changes; for a
  *               cold file read from its start, those are the windows' ends
@@ -52,7 +53,7 @@ struct job {
 	const char *method, *advice;
 	off_t request, offset, length;
 	int streams;
-	bool one_descriptor, verify, windows;
+	bool one_descriptor, drop_behind, verify, windows;
 };
 
 struct stream {
@@ -256,6 +257,8 @@ static void read_streams(const char *path, const struct job *job)
 				errx(1, "short read at %lld", (long long)pos);
 			if (job->verify)
 				verify(buf, pos, len);
+			if (job->drop_behind)
+				posix_fadvise(streams[i].fd, 0, pos + len, POSIX_FADV_DONTNEED);
 			if (job->windows)
 				print_new_window_end(streams[i].fd);
 		}
@@ -269,7 +272,7 @@ static struct job parse_job(int argc, char **argv)
 	struct job job = { .method = "read", .request = 8 * KB, .streams = 1 };
 	int option;
 
-	while ((option = getopt(argc, argv, "m:a:b:o:l:s:1vw")) != -1) {
+	while ((option = getopt(argc, argv, "m:a:b:o:l:s:1dvw")) != -1) {
 		switch (option) {
 		case 'm':
 			job.method = optarg;
@@ -291,6 +294,9 @@ static struct job parse_job(int argc, char **argv)
 			break;
 		case '1':
 			job.one_descriptor = true;
+			break;
+		case 'd':
+			job.drop_behind = true;
 			break;
 		case 'v':
 			job.verify = true;

@@ -44,9 +44,22 @@ thin() {
 	check_idle "a thin volume" "$lv" unknown-mapping
 }
 
+with_snapshot() {
+	local origin
+
+	new_array raid0 3 64
+	new_vg "$md"
+	new_lv --size 32m
+	origin=$lv
+	new_lv --snapshot --size 40m "$origin"
+	check_idle "a snapshot" "$lv" unknown-mapping
+	check_stack "the origin of a snapshot" "$origin" 64 3
+}
+
 scenario on_raid6
 scenario extended
 scenario volume striped 3 3 3
 scenario volume raid5 3 4 3
 scenario volume raid10 2 4 2
 scenario thin
+scenario with_snapshot
