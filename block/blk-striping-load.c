@@ -41,16 +41,17 @@ static void note_other_io(struct blk_striping *array, struct bio *bio)
 static void wake_gate(struct blk_striping *array)
 {
 	struct striping_ra_gate *gate = &array->gate;
+	unsigned long now = jiffies;
 	long in_flight;
 
 	/* No barrier: the next completion, or a timeout, makes up for a miss. */
-	if (!waitqueue_active(&gate->line) || READ_ONCE(gate->woken_at) == jiffies)
+	if (!waitqueue_active(&gate->line) || READ_ONCE(gate->woken_at) == now)
 		return;
 
 	in_flight = atomic_long_read(&array->started_pages) -
 		    atomic_long_read(&array->done_pages) + atomic_read(&gate->reserved_pages);
 	if (in_flight < (long)READ_ONCE(gate->wake_below)) {
-		WRITE_ONCE(gate->woken_at, jiffies);
+		WRITE_ONCE(gate->woken_at, now);
 		wake_up(&gate->line);
 	}
 }

@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0
 /* The adaptive mode's part in mmap read-around, which it only ever shrinks. */
 #include "adaptive.h"
-#include "memory.h"
+#include "room.h"
 #include "window.h"
 
 /* Will the page cache be able to keep what a read-around brings in? */

@@ -8,7 +8,7 @@
 
 #include "adaptive-state.h"
 #include "gate.h"
-#include "memory.h"
+#include "room.h"
 
 struct stream {
 	struct striping_ra *sra;

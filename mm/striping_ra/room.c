@@ -8,7 +8,7 @@
 #include <linux/swap.h>
 #include <linux/vmstat.h>
 
-#include "memory.h"
+#include "room.h"
 
 /* The multi-gen LRU calls pages active for being young, used or not. */
 static unsigned long working_set(unsigned long active_file)

@@ -1,6 +1,6 @@
 /* SPDX-License-Identifier: GPL-2.0 */
-#ifndef _MM_STRIPING_RA_MEMORY_H
-#define _MM_STRIPING_RA_MEMORY_H
+#ifndef _MM_STRIPING_RA_ROOM_H
+#define _MM_STRIPING_RA_ROOM_H
 
 #include <linux/ra_ledger.h>
 
@@ -40,4 +40,4 @@ static inline void ra_cgroup_put(struct ra_cgroup *cgroup)
 }
 #endif
 
-#endif /* _MM_STRIPING_RA_MEMORY_H */
+#endif /* _MM_STRIPING_RA_ROOM_H */
