@@ -69,7 +69,7 @@ kunit: build
 	scripts/kunit
 
 lint:
-	scripts/packages build bench lint
+	scripts/packages build lint
 	scripts/lint
 
 torture:

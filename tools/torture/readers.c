@@ -38,7 +38,7 @@ static int shared_fds[NR_FILES];
 static int pipe_fds[2];
 static struct io_uring ring;
 static sigjmp_buf bus_error;
-static volatile sig_atomic_t copying;
+static atomic_bool copying;
 static bool errors_expected;
 
 static ssize_t by_read(struct stream *stream)
@@ -125,9 +125,7 @@ static ssize_t by_mapping(struct stream *stream)
 		return -1;
 	}
 	copying = true;
-	atomic_signal_fence(memory_order_seq_cst);
 	memcpy(buffer, stream->map + stream->pos, stream->len);
-	atomic_signal_fence(memory_order_seq_cst);
 	copying = false;
 	return stream->len;
 }

@@ -51,8 +51,9 @@ with_snapshot() {
 	new_vg "$md"
 	new_lv --size 32m
 	origin=$lv
-	new_lv --snapshot --size 40m "$origin"
-	check_idle "a snapshot" "$lv" unknown-mapping
+	quietly lvm lvcreate --snapshot --size 40m --name copy "$origin"
+	settle
+	check_idle "a snapshot" "/dev/$vg/copy" unknown-mapping
 	check_stack "the origin of a snapshot" "$origin" 64 3
 }
 
