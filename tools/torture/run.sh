@@ -177,11 +177,15 @@ if can_inject_faults; then
 else
 	echo "this kernel cannot inject faults, so the run has none"
 fi
-[ ! -e $DEBUGFS/kcsan ] || echo on >$DEBUGFS/kcsan
+if [ -e $DEBUGFS/kcsan ]; then
+	echo on >$DEBUGFS/kcsan
+	REQUIRED+=(kcsan_setup_watchpoints)
+fi
 
 SECONDS=0
 for ((round = 0; round < MIN_ROUNDS || SECONDS < seconds; round++)); do
 	run_round $round
 done
+[ ! -e $DEBUGFS/kcsan ] || sed -n 's/^\(\w*\): /kcsan_\1 /p' $DEBUGFS/kcsan >>$COUNTS
 report
 echo "torture: $round rounds in $SECONDS s with seed $seed: no wrong byte"
