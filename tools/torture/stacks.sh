@@ -151,6 +151,8 @@ replace_member() {
 
 grow() {
 	mdadm --quiet $MD --add "$(disk 4)"
+	# A reshape needs four chunks of it, which is more than the default.
+	echo 1024 >$MD_SYSFS/stripe_cache_size
 	echo 5 >$MD_SYSFS/raid_disks
 	echo reshape >$MD_SYSFS/sync_action
 	count reshape
