@@ -45,7 +45,7 @@ drop_behind() {
 	FILE_KB=16384 new_file
 	trace striping_ra cold_read "$file" -b 64 -o 1024 -d
 	expect "a reader who starts inside a file and drops it becomes a stream" \
-		"$(grep -vc ' async_size=0 ' "$tmp/trace")" -gt 1
+		"$(grep -c ' async_size=[1-9]' "$tmp/trace")" -gt 1
 }
 
 scenario two_arrays
