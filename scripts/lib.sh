@@ -105,14 +105,15 @@ apply_series() {
 
 # kbuild DIR ARG...: run make on DIR/src with its output in DIR. Every build
 # directory has its source at that same relative path, so ccache shares objects
-# between them.
+# between them. Its depend mode must stay off: that overlooks .incbin, and would
+# put an older kernel into bzImage. The namespace hides what it has cached.
 kbuild() {
 	local dir=$1
 
 	shift
 	env -u MAKEFLAGS -u MAKELEVEL \
 	    CCACHE_DIR="$SARA_CACHE/ccache" CCACHE_BASEDIR="$dir" \
-	    CCACHE_NOHASHDIR=1 CCACHE_DEPEND=1 \
+	    CCACHE_NOHASHDIR=1 CCACHE_NODEPEND=1 CCACHE_NAMESPACE=preprocessed \
 	    KBUILD_BUILD_TIMESTAMP=2026-01-01 KBUILD_BUILD_VERSION=1 \
 	    KBUILD_BUILD_USER=sara KBUILD_BUILD_HOST=sara \
 	    make --no-print-directory -C "$dir/src" O="$dir" CC='ccache gcc' \
