@@ -149,9 +149,8 @@ ssize_t blk_striping_stat_show(struct gendisk *disk, char *page)
 			     windows, count[STRIPING_RA_WINDOW_PAGES] * PAGE_KB);
 	len += sysfs_emit_at(page, len, "aligned %llu\nunmapped %llu\n",
 			     count[STRIPING_RA_ALIGNED], count[STRIPING_RA_UNMAPPED]);
-	len += sysfs_emit_at(page, len, "lost_kb %llu\nwaits %llu\n",
-			     count[STRIPING_RA_LOST_PAGES] * PAGE_KB,
-			     count[STRIPING_RA_WAITS]);
+	len += sysfs_emit_at(page, len, "lost_kb %llu\n", count[STRIPING_RA_LOST_PAGES] * PAGE_KB);
+	len += sysfs_emit_at(page, len, "waits %llu\n", count[STRIPING_RA_WAITS]);
 	for (i = 0; i < STRIPING_RA_NR_REASONS; i++)
 		len += sysfs_emit_at(page, len, "by_%s %llu\n",
 				     striping_ra_reason_names[i], count[i]);
