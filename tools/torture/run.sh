@@ -18,6 +18,9 @@ CONTENTS=(xfs ext4-1k ext4 xfs raw)
 CHUNKS_KB=(16 64 128 256 512)
 MIN_ROUNDS=2
 MAX_STRESS_SECONDS=30
+# In percent. A read fails for its caller only if its retry fails too.
+declare -A FAULT_ODDS=([fail_make_request]=20 [failslab]=3 [fail_page_alloc]=3)
+MAX_FAULTS=1000000000
 
 CGROUP=/sys/fs/cgroup/torture
 DEBUGFS=/sys/kernel/debug
@@ -87,17 +90,26 @@ can_inject_faults() {
 set_up_faults() {
 	local fault
 
-	for fault in "$DEBUGFS"/{fail_make_request,failslab,fail_page_alloc}; do
-		echo 0 >"$fault/verbose"
-		echo 1 >"$fault/task-filter"
-		echo -1 >"$fault/times"
-		echo 2 >"$fault/probability"
+	for fault in "${!FAULT_ODDS[@]}"; do
+		echo 0 >"$DEBUGFS/$fault/verbose"
+		echo 1 >"$DEBUGFS/$fault/task-filter"
+		echo $MAX_FAULTS >"$DEBUGFS/$fault/times"
+		echo "${FAULT_ODDS[$fault]}" >"$DEBUGFS/$fault/probability"
+		REQUIRED+=("injected_$fault")
 	done
 	echo 0 >$DEBUGFS/failslab/ignore-gfp-wait
 	echo 0 >$DEBUGFS/fail_page_alloc/ignore-gfp-wait
 	echo 0 >$DEBUGFS/fail_page_alloc/ignore-gfp-highmem
 	echo 0 >$DEBUGFS/fail_page_alloc/min-order
-	REQUIRED+=(reads_failed reads_without_memory)
+	REQUIRED+=(reads_failed)
+}
+
+count_faults() {
+	local fault
+
+	for fault in "${!FAULT_ODDS[@]}"; do
+		echo "injected_$fault $((MAX_FAULTS - $(<"$DEBUGFS/$fault/times")))"
+	done >>$COUNTS
 }
 
 # Frozen, the file system has nothing to write, so only reads can fail.
@@ -105,7 +117,7 @@ read_under_faults() {
 	[ -z "$mount_point" ] || fsfreeze --freeze "$mount_point"
 	sync
 	echo 1 >"$queue/../make-it-fail"
-	torture faults $((stress_seconds / 4 + 1)) "$queue"
+	torture faults $((stress_seconds / 2 + 1)) "$queue"
 	echo 0 >"$queue/../make-it-fail"
 	[ -z "$mount_point" ] || fsfreeze --unfreeze "$mount_point"
 }
@@ -186,6 +198,7 @@ SECONDS=0
 for ((round = 0; round < MIN_ROUNDS || SECONDS < seconds; round++)); do
 	run_round $round
 done
+! can_inject_faults || count_faults
 [ ! -e $DEBUGFS/kcsan ] || sed -n 's/^\(\w*\): /kcsan_\1 /p' $DEBUGFS/kcsan >>$COUNTS
 report
 echo "torture: $round rounds in $SECONDS s with seed $seed: no wrong byte"

@@ -6,6 +6,7 @@
  * fileio drop FILE         write FILE back and evict it from the page cache
  * fileio cached FILE       print how many pages are cached, and how many dirty
  * fileio rewrite FILE      write FILE onto itself from a sequential mapping
+ * fileio poke FILE         read its start with RWF_NOWAIT, which must give EAGAIN
  * fileio read FILE [OPTION...]
  *   -m METHOD   read, pread, splice, sendfile or mmap
  *   -a ADVICE   normal, sequential, random or hugepage
@@ -33,6 +34,7 @@
 #include <sys/mman.h>
 #include <sys/sendfile.h>
 #include <sys/syscall.h>
+#include <sys/uio.h>
 #include <unistd.h>
 
 #ifndef __NR_cachestat
@@ -313,6 +315,15 @@ static struct job parse_job(int argc, char **argv)
 	return job;
 }
 
+static void poke(int fd)
+{
+	static char buffer[FILL_BYTES];
+	struct iovec vector = { buffer, sizeof(buffer) };
+
+	if (preadv2(fd, &vector, 1, 0, RWF_NOWAIT) >= 0 || errno != EAGAIN)
+		errx(1, "the read did not give EAGAIN");
+}
+
 int main(int argc, char **argv)
 {
 	const char *command = argc > 2 ? argv[1] : "";
@@ -328,12 +339,14 @@ int main(int argc, char **argv)
 		       (unsigned long long)counts.dirty);
 	} else if (!strcmp(command, "rewrite")) {
 		rewrite(open_file(argv[2], O_RDWR));
+	} else if (!strcmp(command, "poke")) {
+		poke(open_file(argv[2], O_RDONLY));
 	} else if (!strcmp(command, "read")) {
 		struct job job = parse_job(argc - 2, argv + 2);
 
 		read_streams(argv[2], &job);
 	} else {
-		errx(2, "usage: fileio fill|drop|cached|rewrite|read FILE ...");
+		errx(2, "usage: fileio fill|drop|cached|rewrite|poke|read FILE ...");
 	}
 	return 0;
 }

@@ -14,7 +14,8 @@ requires fallocate fileio losetup mdadm mkfs.ext4
 requires_fs ext4
 modprobe -qa loop md-mod 2>/dev/null
 [ -e /proc/mdstat ] || skip_all "needs md"
-[ -d /sys/kernel/tracing/events/block ] || skip_all "needs tracefs in /sys/kernel/tracing"
-[ -d /sys/kernel/tracing/events/striping_ra ] ||
+compgen -G "/sys/block/*/queue/${PREFIX}mode" >/dev/null ||
 	skip_all "needs CONFIG_STRIPING_AWARE_READAHEAD"
+[ -n "${UNTRACED-}" ] || [ -d /sys/kernel/tracing/events/block ] ||
+	skip_all "needs tracefs in /sys/kernel/tracing"
 grep -q 'KernelPageSize: *4 kB' /proc/self/smaps || skip_all "needs 4 KiB pages"

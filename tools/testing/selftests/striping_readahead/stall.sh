@@ -3,17 +3,17 @@
 # A crowd of readers on an array whose disks have stopped. The adaptive mode
 # does not lock all of their memory, and strands nobody in its line.
 
+UNTRACED=yes
 # shellcheck source-path=SCRIPTDIR source=lib.sh
 . "$(dirname "$0")/lib.sh"
-requires dmsetup
+requires dmsetup ionice
 grep -qsw memory /sys/fs/cgroup/cgroup.controllers || skip_all "needs the memory cgroup"
 start
 
-READERS=24
 FILE_KB=2048
 LIMIT_MB=32
 
-# new_stalled_array LEVEL CHUNK_KB: with a cold file for each reader.
+# new_stalled_array LEVEL CHUNK_KB READERS: with a cold file for each reader.
 new_stalled_array() {
 	local member
 
@@ -25,12 +25,14 @@ new_stalled_array() {
 	done
 	new_md "$1" "$2" "${valves[@]}"
 	new_fs ext4 "$md" -O ^has_journal
-	while ((${#files[@]} < READERS)); do
+	while ((${#files[@]} < $3)); do
 		new_file
 		fileio drop "$file"
 		files+=("$file")
 	done
 	sync -f "$mnt"
+	# Setting up has read the raw device.
+	set_up_windows=$(stat_of "$md" windows)
 	dmsetup suspend "${valves[@]}"
 	defer dmsetup resume "${valves[@]}"
 }
@@ -39,12 +41,12 @@ is_waiting() {
 	[[ $(<"/proc/$1/stat") == *'(fileio) D '* ]]
 }
 
-# join_crowd FILE: return once the new reader is waiting.
+# join_crowd FILE [WRAPPER...]: return once the new reader is waiting.
 join_crowd() {
 	(
 		trap - EXIT
 		[ -z "${cgroup-}" ] || echo 0 >"$cgroup/cgroup.procs"
-		exec fileio read "$1" -v -b 64
+		exec "${@:2}" fileio read "$1" -v -b 64
 	) &
 	crowd+=($!)
 	eventually is_waiting $!
@@ -72,8 +74,8 @@ finish_crowd() {
 # Parity after every two small chunks makes for a queue of about two files.
 line() {
 	crowd=()
-	new_stalled_array raid5 16
-	for file in "${files[@]:0:4}"; do
+	new_stalled_array raid5 16 4
+	for file in "${files[@]}"; do
 		join_crowd "$file"
 	done
 	expect "a full queue makes readers wait in line" "$(stat_of "$md" waits)" -gt 0
@@ -86,13 +88,60 @@ line() {
 	finish_crowd line
 }
 
+# has_counted KEY NUMBER
+has_counted() {
+	(($(stat_of "$md" "$1") >= $2))
+}
+
 has_windows() {
-	(($(stat_of "$md" windows) >= $1))
+	has_counted windows $((set_up_windows + $1))
+}
+
+# expect_no_line DESCRIPTION
+expect_no_line() {
+	check "$1 readers all get their windows" eventually has_windows ${#files[@]}
+	expect "$1 readers do not wait in line" "$(stat_of "$md" waits)" = 0
+}
+
+real_time() {
+	crowd=()
+	new_stalled_array raid5 16 6
+	for file in "${files[@]}"; do
+		join_crowd "$file" ionice -c 1
+	done
+	expect_no_line real-time
+	finish_crowd real-time
+}
+
+nowait() {
+	new_stalled_array raid5 16 6
+	for file in "${files[@]}"; do
+		fileio poke "$file"
+	done
+	expect_no_line RWF_NOWAIT
+}
+
+# Completions wake the line, while new readers join it.
+stop_and_go() {
+	local stops waits
+
+	new_stalled_array raid5 16 6
+	start_readers "${files[@]}"
+	defer dmsetup resume "${valves[@]}"
+	for ((stops = 0; stops < 3; stops++)); do
+		waits=$(stat_of "$md" waits)
+		dmsetup resume "${valves[@]}"
+		eventually has_counted windows $(($(stat_of "$md" windows) + ${#files[@]}))
+		dmsetup suspend "${valves[@]}"
+		eventually has_counted waits $((waits + 1))
+	done
+	dmsetup resume "${valves[@]}"
+	stop_readers "stop and go"
 }
 
 small_cgroup() {
 	crowd=()
-	new_stalled_array raid0 256
+	new_stalled_array raid0 256 24
 	new_cgroup "$LIMIT_MB"
 	for file in "${files[@]}"; do
 		join_crowd "$file"
@@ -103,4 +152,7 @@ small_cgroup() {
 }
 
 scenario line
+scenario real_time
+scenario nowait
+scenario stop_and_go
 scenario small_cgroup
