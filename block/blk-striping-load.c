@@ -66,9 +66,10 @@ static void wake_gate(struct blk_striping *array)
 unsigned int blk_striping_io_start(struct gendisk *disk, struct bio *bio)
 {
 	struct blk_striping *array = disk->striping;
+	unsigned long until = READ_ONCE(array->count_until);
 	unsigned int pages = 0;
 
-	if (!time_before(jiffies, READ_ONCE(array->count_until)))
+	if (!time_in_range_open(jiffies, until - COUNT_JIFFIES, until))
 		return 0;
 
 	atomic_inc(&array->ios);

@@ -113,7 +113,9 @@ int blk_striping_knob_store(struct gendisk *disk, enum blk_striping_knob knob,
 		if (value < 0)
 			return value;
 	}
-	WRITE_ONCE(blk_striping_knobs_used, true);
+	if ((knob == BLK_STRIPING_MODE && value > STRIPING_RA_OFF) ||
+	    (knob == BLK_STRIPING_STRIP_KB && value > 0))
+		WRITE_ONCE(blk_striping_ever_forced, true);
 	WRITE_ONCE(disk->striping->knobs[knob], value);
 	return 0;
 }

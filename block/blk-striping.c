@@ -11,7 +11,7 @@
 /* Deeper than any real stack, and ends the recursion in a circular one. */
 #define MAX_DEPTH 8
 
-bool blk_striping_knobs_used __read_mostly;
+bool blk_striping_ever_forced __read_mostly;
 
 int blk_striping_init_disk(struct gendisk *disk)
 {
@@ -179,8 +179,9 @@ void blk_striping_lookup(struct blk_striping_view *view,
 			 struct block_device *bdev, sector_t sector)
 {
 	blk_striping_forward(view, bdev, sector);
-	if (!view->array)
-		view->rotational = is_rotational(bdev->bd_disk);
+	/* As in blk_striping_possible(), the top of the stack has to agree. */
+	view->rotational = is_rotational(bdev->bd_disk) &&
+			   (view->rotational || !view->array);
 
 	if (!view->written[BLK_STRIPING_STRIP_KB])
 		view->state = BLK_STRIPING_OFF;

@@ -6,7 +6,8 @@
 
 /**
  * struct ra_ledger - What readahead has done with one pool of memory.
- * @clock: Pages read ahead so far.  It wraps; only differences count.
+ * @clock: Pages read ahead so far, and on an array its other I/O too.  It wraps;
+ *	only differences count.
  * @debt: Pages that were evicted unread and are not yet paid off.
  * @doubt: How much of the first windows of files has lately gone unread.
  *

@@ -3,7 +3,6 @@
  * Follows a reader in the adaptive mode: gathers the facts for adaptive.c,
  * passes the gate and keeps the books.
  */
-#include <linux/backing-dev-defs.h>
 #include <linux/ioprio.h>
 
 #include "adaptive-state.h"
@@ -69,7 +68,7 @@ static void gather_surroundings(struct stream *stream)
 	facts->may_wait = striping_ra_hinted(sra, STRIPING_RA_MAY_WAIT) && misses_get_windows(sra);
 	/* POSIX_FADV_SEQUENTIAL shows only in that it doubles ra_pages. */
 	facts->advised = striping_ra_hinted(sra, STRIPING_RA_SEQUENTIAL) ||
-			 sra->last.ra_pages > READ_ONCE(sra->bdev->bd_disk->bdi->ra_pages);
+			 sra->last.ra_pages > striping_ra_usual(sra);
 
 	facts->system.room = ra_system_room();
 	facts->system.debt = READ_ONCE(sra->view.array->ledger.debt);

@@ -22,6 +22,12 @@ enum {
 	STRIPING_RA_FITTED	= BIT(4),
 };
 
+/* Not every caller of file_ra_state_init() has zeroed the state. */
+static inline void striping_ra_init(struct file_ra_state *ra)
+{
+	ra->intact_size = 0;
+}
+
 static inline void striping_ra_hint_read(struct readahead_control *ractl,
 					 const struct kiocb *iocb)
 {
@@ -62,10 +68,14 @@ bool striping_ra_marker(struct readahead_control *ractl, struct folio *folio,
 			unsigned long req_count);
 bool striping_ra_around(struct readahead_control *ractl);
 
-/* The reader has just slept on a folio that was being read. */
+/* The reader has just been held up by I/O. */
 void striping_ra_waited(struct file_ra_state *ra);
 
 #else
+
+static inline void striping_ra_init(struct file_ra_state *ra)
+{
+}
 
 static inline void striping_ra_hint_read(struct readahead_control *ractl,
 					 const struct kiocb *iocb)

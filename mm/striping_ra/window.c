@@ -1,7 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0
 /* Maps a window onto the strips, and accounts for it. */
-#include <linux/backing-dev.h>
-
 #include "paper.h"
 #include "window.h"
 
@@ -116,7 +114,6 @@ bool striping_ra_open(struct striping_ra *sra, pgoff_t start)
 /* The small or the large maximum, as the knobs and the load have it. */
 unsigned int striping_ra_max(const struct striping_ra *sra, bool *small)
 {
-	unsigned long usual = READ_ONCE(sra->bdev->bd_disk->bdi->ra_pages);
 	unsigned int load = READ_ONCE(sra->view.array->smoothed_load);
 	unsigned int threshold = striping_ra_knob(sra, BLK_STRIPING_THRESHOLD);
 	u64 pages;
@@ -131,7 +128,7 @@ unsigned int striping_ra_max(const struct striping_ra *sra, bool *small)
 			sra->place.strip;
 
 	/* An I/O error quarters ra_pages, which a hint may have doubled. */
-	if (*small || sra->last.ra_pages <= usual / 2)
+	if (*small || sra->last.ra_pages <= striping_ra_usual(sra) / 2)
 		pages = min_t(u64, pages, sra->last.ra_pages);
 	return clamp_t(u64, pages, 1, STRIPING_RA_MAX_PAGES);
 }

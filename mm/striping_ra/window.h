@@ -2,6 +2,8 @@
 #ifndef _MM_STRIPING_RA_WINDOW_H
 #define _MM_STRIPING_RA_WINDOW_H
 
+#include <linux/backing-dev.h>
+
 #include "hooks.h"
 #include "policy.h"
 
@@ -46,6 +48,12 @@ struct striping_ra {
 static inline pgoff_t striping_ra_file_end(const struct address_space *mapping)
 {
 	return min_t(u64, DIV_ROUND_UP_ULL(i_size_read(mapping->host), PAGE_SIZE), ULONG_MAX);
+}
+
+/* What open() gives ra_pages.  For an XFS realtime file, not the array's value. */
+static inline unsigned long striping_ra_usual(const struct striping_ra *sra)
+{
+	return READ_ONCE(inode_to_bdi(sra->ractl->mapping->host)->ra_pages);
 }
 
 static inline bool striping_ra_hinted(const struct striping_ra *sra,

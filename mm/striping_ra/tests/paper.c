@@ -101,7 +101,7 @@ static struct reader random_reader(struct rnd_state *rnd,
 }
 
 /* Each window starts where the last ended, so a size above 0 means tiling. */
-static void windows_tile_the_file_within_bounds(struct kunit *test)
+static void windows_stay_within_bounds(struct kunit *test)
 {
 	struct rnd_state rnd;
 	int i, window;
@@ -210,7 +210,7 @@ static struct kunit_case paper_cases[] = {
 	KUNIT_CASE(straddling_page_starts_the_later_strip),
 	KUNIT_CASE(basic_stops_at_an_extent_but_not_below_the_request),
 	KUNIT_CASE(extended_shrinks_rather_than_pass_the_ceiling),
-	KUNIT_CASE(windows_tile_the_file_within_bounds),
+	KUNIT_CASE(windows_stay_within_bounds),
 	KUNIT_CASE(basic_never_crosses_a_boundary),
 	KUNIT_CASE(extended_reaches_alignment),
 	KUNIT_CASE(load_keeps_nine_tenths),

@@ -75,6 +75,8 @@ zones() {
 	new_dm "0 $((4 * MB)) linear $md 0
 		$((4 * MB)) $((4 * MB)) linear $md $((200 * MB))"
 	expect "segments in two zones of an array" "$(geometry_of "$dm")" = "active 64 3"
+	new_dm "0 $((4 * MB)) linear $md $((200 * MB))"
+	expect "a segment in the narrow zone" "$(geometry_of "$dm")" = "active 64 1"
 }
 
 no_array() {

@@ -94,6 +94,9 @@ realtime() {
 	set_read_ahead "$metadata" 100
 	new_file
 	check_modes "xfs, realtime" "$md" 64 cold_read "$file" -v -b 32
+	trace striping_ra cold_read "$file"
+	expect "xfs, realtime: that maximum does not hold adaptive back" \
+		"$(largest_traced_window)" -ge 192
 }
 
 scenario on_fs ext4

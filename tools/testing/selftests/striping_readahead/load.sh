@@ -62,10 +62,11 @@ check_load() {
 	measure_window "$device"
 	load=$(stat_of "$device" load)
 	expect "$what, busy: stat shows the load" "${load%.*}" -gt "$THRESHOLD"
-	expect "$what, busy: the small maximum" "$window" -le 32
+	check "$what, busy: the small maximum" test "$window" -gt 0 -a "$window" -le 32
 	knob "$device" mode adaptive
 	measure_window "$device"
-	expect "$what, busy: adaptive obeys a written threshold" "$window" -le 32
+	check "$what, busy: adaptive obeys a written threshold" \
+		test "$window" -gt 0 -a "$window" -le 32
 
 	turn_valves resume
 	wait

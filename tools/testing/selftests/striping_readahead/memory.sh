@@ -54,9 +54,17 @@ lose_window() {
 	echo "${LIMIT_MB}M" >"$cgroup/memory.reclaim" 2>/dev/null || true
 	fileio read - -b 64 -o 2048 -l 2048 <&3
 }
-lost_kb=$(stat_of "$md" lost_kb)
-in_cgroup lose_window 3<"$md"
-expect "adaptive: pages evicted unread are counted" "$(stat_of "$md" lost_kb)" -gt "$lost_kb"
+
+# A window that is still being read is not evicted, so this may take a few tries.
+loss_is_counted() {
+	local before
+
+	before=$(stat_of "$md" lost_kb)
+	fileio drop "$md"
+	in_cgroup lose_window 3<"$md"
+	(($(stat_of "$md" lost_kb) > before))
+}
+check "adaptive: pages evicted unread are counted" eventually loss_is_counted
 
 lone_reader
 expect "adaptive: the cgroup's trouble does not shrink others' windows" \
@@ -64,8 +72,27 @@ expect "adaptive: the cgroup's trouble does not shrink others' windows" \
 
 trace striping_ra in_cgroup setpriv --reuid=65534 --regid=65534 --clear-groups \
 	/proc/self/fd/4 read - -b 64 -l 65536 -a sequential <"$md" 4<"$TEST_DIR/fileio"
-expect "adaptive: an unprivileged reader's windows fit its cgroup" \
-	"$(largest_traced_window)" -le $((LIMIT_MB * 256 / 2))
+window=$(largest_traced_window)
+check "adaptive: an unprivileged reader's windows fit its cgroup" \
+	test "$window" -gt 0 -a "$window" -le $((LIMIT_MB * 256 / 4))
+
+# Print the KiB that the disks read for one fault.
+kb_around() {
+	local before
+
+	fileio drop "$md"
+	before=$(kb_read_by "${disks[@]}")
+	in_cgroup fileio read "$md" -m mmap -b 4 -o 100000 -l 4
+	# This waits for the rest of the window.
+	fileio drop "$md"
+	echo $(($(kb_read_by "${disks[@]}") - before))
+}
+set_read_ahead "$md" 2048
+knob "$md" mode off
+expect "off: a fault reads all of read_ahead_kb" "$(kb_around)" = 2048
+knob "$md" mode adaptive
+expect "adaptive: in a mapping too large to cache, it reads four strips" "$(kb_around)" = 256
+set_read_ahead "$md" 4192256
 
 knob "$md" factor 6
 lone_reader

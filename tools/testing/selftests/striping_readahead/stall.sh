@@ -79,12 +79,7 @@ line() {
 		join_crowd "$file"
 	done
 	expect "a full queue makes readers wait in line" "$(stat_of "$md" waits)" -gt 0
-
-	disown "${crowd[-1]}"
-	kill -KILL "${crowd[-1]}"
-	check "the last of them can be killed" eventually has_exited "${crowd[-1]}"
-	unset 'crowd[-1]'
-	check "the line gives up on an array that is stuck" eventually has_windows 3
+	check "the line gives up on an array that is stuck" eventually has_windows 4
 	finish_crowd line
 }
 
@@ -121,6 +116,27 @@ nowait() {
 	expect_no_line RWF_NOWAIT
 }
 
+killed() {
+	local counters victim deadline
+
+	new_stalled_array raid5 16 6
+	counters=$(sysfs_dir "$md")/queue/${PREFIX}stat
+	for file in "${files[@]:1}"; do
+		fileio poke "$file"
+	done
+	fileio read "${files[0]}" -b 64 &
+	victim=$!
+	disown "$victim"
+	# No fork here: in a second, the line would give up on the array.
+	deadline=$((SECONDS + 60))
+	while ((SECONDS < deadline)); do
+		[[ $(<"$counters") == *'waits 0'* ]] || break
+	done
+	kill -KILL "$victim"
+	check "a reader in line can be killed" eventually has_exited "$victim"
+	expect "and then reads no window" "$(fileio cached "${files[0]}" | cut -d ' ' -f 1)" -le 1
+}
+
 # Completions wake the line, while new readers join it.
 stop_and_go() {
 	local stops waits
@@ -152,6 +168,7 @@ small_cgroup() {
 }
 
 scenario line
+scenario killed
 scenario real_time
 scenario nowait
 scenario stop_and_go

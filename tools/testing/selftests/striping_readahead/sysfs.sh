@@ -58,14 +58,14 @@ check "strip_kb accepts its range, and auto" accepts strip_kb 0 4 96 262144
 check "threshold accepts its range, and auto" accepts threshold 0 65535
 check "factor accepts its range, and auto" accepts factor 1 4096
 check "kb accepts its range, and auto" accepts kb 4 262144
-check "disks accepts its range, and auto" accepts disks 1 64
-check "offset_kb accepts its range, and auto" accepts offset_kb 0 20
+check "disks accepts its range, and auto" accepts disks 1 4096
+check "offset_kb accepts its range, and auto" accepts offset_kb 0 20 262144
 check "strip_kb rejects the rest" rejects strip_kb 1 6 262148 4294967360
 check "threshold rejects the rest" rejects threshold 65536 4294967297
 check "factor rejects the rest" rejects factor 0 4097 4294967297
 check "kb rejects the rest" rejects kb 0 3 262148 4294967360
-check "disks rejects the rest" rejects disks 0 4294967297
-check "offset_kb rejects the rest" rejects offset_kb 4294967300
+check "disks rejects the rest" rejects disks 0 4097 4294967297
+check "offset_kb rejects the rest" rejects offset_kb 262145 4294967300
 check "mode rejects other words" rejects mode on bas basics '[off]' 'off basic' 1
 
 printf 7 >"$queue/${PREFIX}factor"
