@@ -102,7 +102,7 @@ class Array:
                      and "memory" in controllers.read_text().split())
         adopted = []
         for cell in map(self._on_this_array, cells):
-            if (cell.aged or cell.nfs or cell.degraded
+            if (cell.aged or cell.nfs or cell.degraded or cell.scrub
                     or cell.kind == "no-strip"):
                 reason = "an array of its own"
             elif not can_limit and any(load.cgroup_mib for load in cell.loads):

@@ -13,10 +13,10 @@ from typing import Any
 from . import HOME, BenchError, policies
 
 CHOICES = {
-    "pattern": ("stream", "random", "pieces", "heads", "holes"),
+    "pattern": ("stream", "random", "pieces", "heads", "holes", "write"),
     "engine": ("psync", "io_uring", "mmap"),
     "kind": ("sequential", "scattered", "pieces", "video", "latency",
-             "isolation", "steps", "no-strip", "degraded"),
+             "isolation", "steps", "no-strip", "degraded", "busy"),
     "level": ("none", "raid0", "raid5", "raid6", "raid10"),
     "profile": ("5400rpm", "nearline", "ssd"),
     "fs": ("ext4", "xfs"),
@@ -66,6 +66,7 @@ class Cell:
     disk_gib: int = 256
     chunk_kb: int = 512
     degraded: bool = False
+    scrub: bool = False
     lvm: bool = False
     fs: str = "xfs"
     aged: bool = False
@@ -85,6 +86,10 @@ class Cell:
     @property
     def stored_mib(self) -> float:
         return sum(load.stored_mib for load in self.loads)
+
+    @property
+    def writes(self) -> bool:
+        return any(load.pattern == "write" for load in self.loads)
 
     def settings(self, policy: str, strip_kb: int) -> dict[str, str]:
         files = policies.settings(policy, strip_kb)
@@ -158,9 +163,10 @@ def _derived_defaults(cell: Cell) -> dict[str, Any]:
                 and load.stored_mib > (load.cgroup_mib or cell.memory_mib)
                 for load in cell.loads)
     # Slow the disks until they, and not the emulated CPU, are the limit.
-    # Reclaim, NFS and reconstruction each add to the instructions per byte.
+    # Reclaim, NFS and parity work each add to the instructions per byte.
     instructions = (INSTRUCTIONS_PER_BYTE[cell.fs] + tight
-                    + 2 * (cell.nfs or cell.degraded))
+                    + 2 * (cell.nfs or cell.degraded or cell.scrub
+                           or cell.writes))
     rate = cell.disks * TOP_MB_S[cell.profile]
     time_scale = math.ceil(rate * instructions / CPU_MIPS_FOR_READING)
     return {"time_scale": time_scale,
@@ -181,6 +187,10 @@ def _make_cell(name: str, values: dict[str, Any]) -> Cell:
     if loads[0].pattern == "holes" or (cell.kind != "video"
                                        and loads[-1].pattern == "holes"):
         raise BenchError("holes can be read only beside a load of kind video")
+    if cell.writes and (loads[0].pattern == "write" or cell.nfs):
+        raise BenchError("only a load beside can write, and not over NFS")
+    if cell.scrub and (cell.level in ("none", "raid0") or cell.degraded):
+        raise BenchError("only an array with redundancy can be scrubbed")
     if cell.kind == "video" and not loads[0].rate_mb:
         raise BenchError("a cell of kind video needs rate_mb")
     return dataclasses.replace(cell, **_derived_defaults(cell) | values)

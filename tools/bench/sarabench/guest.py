@@ -50,7 +50,8 @@ def _variables(cell: Cell) -> plan.Options:
             "DISK_GIB": cell.disk_gib, "TIME_SCALE": cell.time_scale,
             "LEVEL": cell.level, "CHUNK_KB": cell.chunk_kb, "FS": cell.fs,
             "DEGRADED": int(cell.degraded), "LVM": int(cell.lvm),
-            "NFS": int(cell.nfs), "MGLRU": int(cell.mglru)}
+            "NFS": int(cell.nfs), "MGLRU": int(cell.mglru),
+            "SCRUB": int(cell.scrub), "ACCESS": "rw" if cell.writes else "ro"}
 
 
 class Boot(NamedTuple):

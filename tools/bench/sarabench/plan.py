@@ -89,6 +89,10 @@ def _pattern_options(load: Load) -> Options:
     if load.pattern == "pieces":
         return {"rw": f"randread:{max(PIECE_KB // load.request_kb, 1)}",
                 "norandommap": 1}
+    if load.pattern == "write":
+        # Or the run would be over before the kernel started writeback.
+        return {"rw": "write", "sync": "dsync", "zero_buffers": 1,
+                "scramble_buffers": 0}
     options: Options = {"rw": "read", "file_service_type": "sequential",
                         "openfiles": 1}
     if load.pattern == "heads":

@@ -39,7 +39,8 @@ def describe_array(cell: Cell) -> str:
         words = [f"{cell.disks} real disks, {cell.chunk_kb}K strips"]
     elif cell.level != "none":
         words[0] += f" {cell.level}/{cell.chunk_kb}K"
-    words += ["degraded"] * cell.degraded + ["LVM"] * cell.lvm
+    words += ["degraded"] * cell.degraded + ["being checked"] * cell.scrub
+    words += ["LVM"] * cell.lvm
     words += ["aged " * cell.aged + cell.fs] + ["NFS"] * cell.nfs
     words.append(f"{cell.memory_mib} MiB")
     words += ["MGLRU"] * cell.mglru

@@ -154,6 +154,8 @@ TARGETS = (
            _kind("isolation"), _against(*PEERS), 0.95),
     Target("Degraded array, against the default",
            _kind("degraded"), _against("default"), 0.97),
+    Target("Streams beside writes or a check, against the best peer",
+           _kind("busy"), _against(*PEERS), 0.95),
 )
 
 
