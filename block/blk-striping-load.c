@@ -24,11 +24,11 @@ enum {
 };
 
 /* Tell the adaptive mode of I/O that is not part of a window. */
-static void note_other_io(struct blk_striping *array, struct bio *bio)
+static void note_other_io(struct gendisk *disk, struct bio *bio)
 {
-	bool submitting = atomic_read(&array->gate.reserved_pages);
+	struct blk_striping *array = disk->striping;
 
-	if (!bio_has_data(bio) || (submitting && (bio->bi_opf & REQ_RAHEAD)))
+	if (!bio_has_data(bio) || blk_striping_in_window(disk, bio))
 		return;
 
 	/* It moves the heads too, and most of it fills the cache. */
@@ -77,7 +77,7 @@ unsigned int blk_striping_io_start(struct gendisk *disk, struct bio *bio)
 		pages = DIV_ROUND_UP(bio_sectors(bio), PAGE_SECTORS);
 		atomic_long_add(pages, &array->started_pages);
 	}
-	note_other_io(array, bio);
+	note_other_io(disk, bio);
 	return pages << 1 | TOKEN_COUNTED;
 }
 EXPORT_SYMBOL_GPL(blk_striping_io_start);

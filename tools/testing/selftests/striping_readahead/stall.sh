@@ -18,7 +18,7 @@ new_stalled_array() {
 	local member
 
 	valves=() files=()
-	new_disks 3
+	new_disks "${MEMBERS:-3}"
 	for member in "${disks[@]}"; do
 		new_dm "0 $((DISK_MB * 2048)) linear $member 0"
 		valves+=("$dm")
@@ -167,9 +167,27 @@ small_cgroup() {
 	finish_crowd cgroup
 }
 
+# While the disks stand still, md sees one copy as busy and the other as idle.
+mirrors() {
+	local member before=() index used=0
+
+	MEMBERS=4 new_stalled_array raid10 64 1
+	for member in "${disks[@]}"; do
+		before+=("$(kb_read_by "$member")")
+	done
+	fileio poke "$file"
+	dmsetup resume "${valves[@]}"
+	fileio read "$file" -v
+	for index in "${!disks[@]}"; do
+		(($(kb_read_by "${disks[index]}") == before[index])) || ((++used))
+	done
+	expect "raid10 reads a window from one copy" "$used" = 2
+}
+
 scenario line
 scenario killed
 scenario real_time
 scenario nowait
 scenario stop_and_go
 scenario small_cgroup
+scenario mirrors
