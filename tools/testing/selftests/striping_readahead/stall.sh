@@ -15,15 +15,22 @@ LIMIT_MB=32
 
 # new_stalled_array LEVEL CHUNK_KB READERS: with a cold file for each reader.
 new_stalled_array() {
-	local member
+	local member members=()
 
 	valves=() files=()
 	new_disks "${MEMBERS:-3}"
 	for member in "${disks[@]}"; do
 		new_dm "0 $((DISK_MB * 2048)) linear $member 0"
 		valves+=("$dm")
+		members+=("$dm")
+		# A suspended dm device fails readahead, and only raid5 retries that.
+		[ "$1" != raid5 ] || continue
+		new_loop "$dm" --direct-io=on
+		members[-1]=$loop
 	done
-	new_md "$1" "$2" "${valves[@]}"
+	new_md "$1" "$2" "${members[@]}"
+	# Marking the array clean would keep every member busy with a write.
+	echo 0 >"$(sysfs_dir "$md")/md/safe_mode_delay"
 	new_fs ext4 "$md" -O ^has_journal
 	while ((${#files[@]} < $3)); do
 		new_file
