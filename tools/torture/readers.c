@@ -98,7 +98,8 @@ static ssize_t by_io_uring(struct stream *stream)
 
 	result = completion->res;
 	io_uring_cqe_seen(&ring, completion);
-	errno = -result;
+	/* That is what io_uring says when it cannot allocate a worker thread. */
+	errno = result == -ECANCELED ? ENOMEM : -result;
 	return MAX(result, -1);
 }
 
