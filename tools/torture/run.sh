@@ -177,7 +177,20 @@ report() {
 	done
 }
 
-trap '[ $? = 0 ] || { dmesg | tail -n 30; echo "torture: FAILED with seed $seed"; }' EXIT
+# The kernel's own watchdog overlooks killable sleeps.
+explain_failure() {
+	local task
+
+	dmesg | tail -n 30
+	for task in /proc/[0-9]*; do
+		[[ $(<"$task/comm") == torture ]] || continue
+		cut -d ' ' -f 1-3 "$task/stat"
+		cat "$task/stack"
+	done 2>/dev/null || true
+	echo "torture: FAILED with seed $seed"
+}
+
+trap '[ $? = 0 ] || explain_failure' EXIT
 binary=$1 seconds=$2 seed=$3
 stress_seconds=$((seconds / 4 < MAX_STRESS_SECONDS ? seconds / 4 + 1 : MAX_STRESS_SECONDS))
 file_mib=$((stress_seconds < MAX_STRESS_SECONDS ? 4 : 16))
