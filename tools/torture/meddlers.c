@@ -144,6 +144,9 @@ void run_squeezer(const char *cgroup_dir)
 			relax_machine();
 		nap(500);
 	}
+	/* A stock read-around that passes the limit sleeps for each further page. */
+	if (!write_text(cgroup_dir, "memory.high", "max"))
+		err(EXIT_FAILURE, "%s/memory.high", cgroup_dir);
 	relax_machine();
 }
 
