@@ -17,6 +17,9 @@ SIZE_CLASSES = (0.13, 0.32, 0.50, 0.69, 0.91, 1.20, 1.62, 2.63)
 Options = dict[str, object]
 File = tuple[str, int]
 
+# The disk model needs no memory for blocks of zeros.
+ZEROS: Options = {"zero_buffers": 1, "scramble_buffers": 0}
+
 
 def _section(name: str, options: Options) -> str:
     lines = [f"[{name}]"]
@@ -62,7 +65,7 @@ def _files_job(files: list[File], sparse: list[File]) -> str:
         by_size[size].append(name)
     job = _section("global", {
         "directory": "${DATA}", "thread": 1, "stonewall": 1, "rw": "write",
-        "direct": 1, "zero_buffers": 1, "scramble_buffers": 0, "openfiles": 1,
+        "direct": 1, **ZEROS, "openfiles": 1,
         "file_service_type": "sequential", "create_on_open": 1,
         "disk_util": 0, "gtod_reduce": 1})
     for size, names in by_size.items():
@@ -91,8 +94,7 @@ def _pattern_options(load: Load) -> Options:
                 "norandommap": 1}
     if load.pattern == "write":
         # Or the run would be over before the kernel started writeback.
-        return {"rw": "write", "sync": "dsync", "zero_buffers": 1,
-                "scramble_buffers": 0}
+        return {"rw": "write", "sync": "dsync", **ZEROS}
     options: Options = {"rw": "read", "file_service_type": "sequential",
                         "openfiles": 1}
     if load.pattern == "heads":
