@@ -64,12 +64,6 @@ void blk_striping_reset(struct blk_striping_view *view,
 }
 EXPORT_SYMBOL_GPL(blk_striping_reset);
 
-static bool is_rotational(struct gendisk *disk)
-{
-	/* Either side of a change of limits will do. */
-	return !data_race(blk_queue_nonrot(disk->queue));
-}
-
 static void set_array(struct blk_striping_view *view, struct gendisk *disk,
 		      sector_t sector)
 {
@@ -78,7 +72,7 @@ static void set_array(struct blk_striping_view *view, struct gendisk *disk,
 	view->pos = sector;
 	view->contiguous = U64_MAX;
 	view->members = 1;
-	view->rotational = is_rotational(disk);
+	view->rotational = blk_striping_rotational(disk);
 }
 
 /**
@@ -180,7 +174,7 @@ void blk_striping_lookup(struct blk_striping_view *view,
 {
 	blk_striping_forward(view, bdev, sector);
 	/* As in blk_striping_possible(), the top of the stack has to agree. */
-	view->rotational = is_rotational(bdev->bd_disk) &&
+	view->rotational = blk_striping_rotational(bdev->bd_disk) &&
 			   (view->rotational || !view->array);
 
 	if (!view->written[BLK_STRIPING_STRIP_KB])

@@ -62,11 +62,10 @@ check_load() {
 	measure_window "$device"
 	load=$(stat_of "$device" load)
 	expect "$what, busy: stat shows the load" "${load%.*}" -gt "$THRESHOLD"
-	check "$what, busy: the small maximum" test "$window" -gt 0 -a "$window" -le 32
+	expect_up_to "$what, busy: the small maximum" "$window" 32
 	knob "$device" mode adaptive
 	measure_window "$device"
-	check "$what, busy: adaptive obeys a written threshold" \
-		test "$window" -gt 0 -a "$window" -le 32
+	expect_up_to "$what, busy: adaptive obeys a written threshold" "$window" 32
 
 	turn_valves resume
 	wait

@@ -73,8 +73,8 @@ expect "adaptive: the cgroup's trouble does not shrink others' windows" \
 trace striping_ra in_cgroup setpriv --reuid=65534 --regid=65534 --clear-groups \
 	/proc/self/fd/4 read - -b 64 -l 65536 -a sequential <"$md" 4<"$TEST_DIR/fileio"
 window=$(largest_traced_window)
-check "adaptive: an unprivileged reader's windows fit its cgroup" \
-	test "$window" -gt 0 -a "$window" -le $((LIMIT_MB * 256 / 4))
+expect_up_to "adaptive: an unprivileged reader's windows fit its cgroup" \
+	"$window" $((LIMIT_MB * 256 / 4))
 
 # Print the KiB that the disks read for one fault.
 kb_around() {

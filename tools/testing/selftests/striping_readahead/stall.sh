@@ -6,43 +6,13 @@
 UNTRACED=yes
 # shellcheck source-path=SCRIPTDIR source=lib.sh
 . "$(dirname "$0")/lib.sh"
+# shellcheck source-path=SCRIPTDIR source=lib/stalled.sh
+. "$TEST_DIR/lib/stalled.sh"
 requires dmsetup ionice
 grep -qsw memory /sys/fs/cgroup/cgroup.controllers || skip_all "needs the memory cgroup"
 start
 
-FILE_KB=2048
 LIMIT_MB=32
-
-# new_stalled_array LEVEL CHUNK_KB READERS: with a cold file for each reader.
-new_stalled_array() {
-	local member members=()
-
-	valves=() files=()
-	new_disks "${MEMBERS:-3}"
-	for member in "${disks[@]}"; do
-		new_dm "0 $((DISK_MB * 2048)) linear $member 0"
-		valves+=("$dm")
-		members+=("$dm")
-		# A suspended dm device fails readahead, and only raid5 retries that.
-		[ "$1" != raid5 ] || continue
-		new_loop "$dm" --direct-io=on
-		members[-1]=$loop
-	done
-	new_md "$1" "$2" "${members[@]}"
-	# Marking the array clean would keep every member busy with a write.
-	echo 0 >"$(sysfs_dir "$md")/md/safe_mode_delay"
-	new_fs ext4 "$md" -O ^has_journal
-	while ((${#files[@]} < $3)); do
-		new_file
-		fileio drop "$file"
-		files+=("$file")
-	done
-	sync -f "$mnt"
-	# Setting up has read the raw device.
-	set_up_windows=$(stat_of "$md" windows)
-	dmsetup suspend "${valves[@]}"
-	defer dmsetup resume "${valves[@]}"
-}
 
 is_waiting() {
 	[[ $(<"/proc/$1/stat") == *'(fileio) D '* ]]
@@ -63,7 +33,7 @@ cached_kb() {
 	local file
 
 	for file in "${files[@]}"; do
-		fileio cached "$file"
+		cached_pages "$file"
 	done | awk '{ pages += $1 } END { print pages * 4 }'
 }
 
@@ -124,24 +94,11 @@ nowait() {
 }
 
 killed() {
-	local counters victim deadline
-
-	new_stalled_array raid5 16 6
-	counters=$(sysfs_dir "$md")/queue/${PREFIX}stat
-	for file in "${files[@]:1}"; do
-		fileio poke "$file"
-	done
-	fileio read "${files[0]}" -b 64 &
-	victim=$!
+	put_in_line
 	disown "$victim"
-	# No fork here: in a second, the line would give up on the array.
-	deadline=$((SECONDS + 60))
-	while ((SECONDS < deadline)); do
-		[[ $(<"$counters") == *'waits 0'* ]] || break
-	done
 	kill -KILL "$victim"
 	check "a reader in line can be killed" eventually has_exited "$victim"
-	expect "and then reads no window" "$(fileio cached "${files[0]}" | cut -d ' ' -f 1)" -le 1
+	expect "and then reads no window" "$(cached_pages "${files[0]}")" -le 1
 }
 
 # Completions wake the line, while new readers join it.

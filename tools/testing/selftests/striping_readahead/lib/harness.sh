@@ -51,6 +51,15 @@ expect() {
 	fi
 }
 
+# expect_up_to DESCRIPTION ACTUAL MAXIMUM. Zero fails: then nothing was seen.
+expect_up_to() {
+	if (($2 > 0)); then
+		expect "$1" "$2" -le "$3"
+	else
+		expect "$1" "$2" -gt 0
+	fi
+}
+
 # Run a command, and show its output only if it fails.
 quietly() {
 	local output
