@@ -76,6 +76,15 @@ void run_knob_turner(const char *queue_dir)
 	}
 }
 
+/*
+ * Not to the end of a raw device, all of which a large read_ahead_kb may have
+ * cached. Emulated CPUs that drop it together fight over one lock for minutes.
+ */
+bool evict_from(int fd, off_t pos)
+{
+	return !posix_fadvise(fd, pos, model->size_limit, POSIX_FADV_DONTNEED);
+}
+
 /* Keep the files cold: cached data needs no readahead. */
 void run_evictor(void)
 {
@@ -84,7 +93,7 @@ void run_evictor(void)
 		off_t pos = random_below(2) ? 0 : random_below(model->size_limit);
 
 		if (fd >= 0) {
-			if (!posix_fadvise(fd, pos, 0, POSIX_FADV_DONTNEED))
+			if (evict_from(fd, pos))
 				count("evict", 1);
 			close(fd);
 		}

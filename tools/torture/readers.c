@@ -207,7 +207,7 @@ static bool open_stream(struct stream *stream, const struct read_path *path)
 	posix_fadvise(stream->fd, 0, 0, advice[ANY_OF(advice)]);
 	/* Mostly start cold, or the readers would spend their time in the cache. */
 	if (random_below(4))
-		posix_fadvise(stream->fd, stream->pos, 0, POSIX_FADV_DONTNEED);
+		evict_from(stream->fd, stream->pos);
 	lseek(stream->fd, stream->pos, SEEK_SET);
 	if (!path->mapped)
 		return true;

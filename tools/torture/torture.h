@@ -78,6 +78,7 @@ void run_writer(struct test_file *file);
 
 /* meddlers.c */
 void run_knob_turner(const char *queue_dir);
+bool evict_from(int fd, off_t pos);
 void run_evictor(void);
 void run_squeezer(const char *cgroup_dir);
 void run_freezer(const char *mount_point);
