@@ -25,7 +25,7 @@ thaw() {
 }
 
 mkdir "$tmp/freezer"
-mount -t cgroup -o freezer freezer "$tmp/freezer"
+mount -t cgroup -o freezer none "$tmp/freezer"
 defer umount "$tmp/freezer"
 cgroup=$tmp/freezer/striping_readahead_$$
 mkdir "$cgroup"
