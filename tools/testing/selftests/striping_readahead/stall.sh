@@ -20,11 +20,7 @@ is_waiting() {
 
 # join_crowd FILE [WRAPPER...]: return once the new reader is waiting.
 join_crowd() {
-	(
-		trap - EXIT
-		[ -z "${cgroup-}" ] || echo 0 >"$cgroup/cgroup.procs"
-		exec "${@:2}" fileio read "$1" -v -b 64
-	) &
+	spawn_reader "$@"
 	crowd+=($!)
 	eventually is_waiting $!
 }

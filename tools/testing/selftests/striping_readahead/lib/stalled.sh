@@ -39,6 +39,15 @@ cached_pages() {
 	fileio cached "$1" | cut -d ' ' -f 1
 }
 
+# spawn_reader FILE [WRAPPER...]: as $!, and in $cgroup if there is one.
+spawn_reader() {
+	(
+		trap - EXIT
+		[ -z "${cgroup-}" ] || echo 0 >"$cgroup/cgroup.procs"
+		exec "${@:2}" fileio read "$1" -v -b 64
+	) &
+}
+
 # Fill a new array's queue, and return once $victim waits in line for the first
 # file. Act at once: in a second, the line will give up on the array.
 put_in_line() {
@@ -49,11 +58,7 @@ put_in_line() {
 	for file in "${files[@]:1}"; do
 		fileio poke "$file"
 	done
-	(
-		trap - EXIT
-		[ -z "${cgroup-}" ] || echo 0 >"$cgroup/cgroup.procs"
-		exec fileio read "${files[0]}" -v -b 64
-	) &
+	spawn_reader "${files[0]}"
 	victim=$!
 	deadline=$((SECONDS + 60))
 	while [[ $(<"$counters") == *'waits 0'* ]]; do
