@@ -1,14 +1,16 @@
 // SPDX-License-Identifier: GPL-2.0
 /*
- * Block devices /dev/modelN that take as long as SATA disks would. Data moves
+ * Block devices /dev/modelN that take as long as real ones would. Data moves
  * when a request arrives, and a timer completes it when mechanics.c says.
  * See Documentation/disk-model.rst.
  */
 #include <linux/blk-mq.h>
 #include <linux/hrtimer.h>
+#include <linux/jhash.h>
 #include <linux/module.h>
 #include <linux/sizes.h>
 
+#include "clock.h"
 #include "mechanics.h"
 #include "skipzero.h"
 #include "store.h"
@@ -16,15 +18,16 @@
 enum {
 	MAX_DISKS	= 32,
 	MAX_TIME_SCALE	= 100,
-	/* A disk with native command queueing on an AHCI port. */
-	SATA_DEPTH	= 32,
+	MAX_SPINDLES	= 16,
+	/* The limits of a disk on an AHCI port. */
 	SATA_SECTORS	= 65535,
 	AHCI_SEGMENTS	= 168,
 };
 
-static char *profile = "nearline";
-module_param(profile, charp, 0444);
-MODULE_PARM_DESC(profile, "5400rpm, nearline or ssd");
+static char *profile[MAX_DISKS] = { "nearline" };
+static unsigned int nr_profiles = 1;
+module_param_array(profile, charp, &nr_profiles, 0444);
+MODULE_PARM_DESC(profile, "5400rpm, nearline, usb, ssd, cloud or lun; a list repeats");
 
 static unsigned int disks = 4;
 module_param(disks, uint, 0444);
@@ -34,14 +37,31 @@ static unsigned int gib = 256;
 module_param(gib, uint, 0444);
 MODULE_PARM_DESC(gib, "Size of each disk in GiB, 1 to 4096");
 
-static unsigned int time_scale = 1;
-module_param(time_scale, uint, 0444);
-MODULE_PARM_DESC(time_scale, "Run this many times slower than the profile, 1 to 100");
+static unsigned int time_scale[MAX_DISKS] = { 1 };
+static unsigned int nr_time_scales = 1;
+module_param_array(time_scale, uint, &nr_time_scales, 0444);
+MODULE_PARM_DESC(time_scale, "Run this many times slower, 1 to 100; a list repeats");
+
+static unsigned int spindles = 1;
+module_param(spindles, uint, 0444);
+MODULE_PARM_DESC(spindles, "Make each disk a hardware RAID 0 of this many, 1 to 16");
+
+static unsigned int strip_kb = 256;
+module_param(strip_kb, uint, 0444);
+MODULE_PARM_DESC(strip_kb, "The strip of that RAID in KiB, a power of two from 4 to 65536");
+
+static unsigned int cpu_speed = 1;
+module_param(cpu_speed, uint, 0444);
+MODULE_PARM_DESC(cpu_speed, "Instructions a nanosecond, 1 to 100; must match tsc_early_khz=");
 
 /* KASAN takes guest memory to shadow whatever is mapped. */
 static unsigned int store_mib = IS_ENABLED(CONFIG_KASAN) ? SZ_1K : SZ_16K;
 module_param(store_mib, uint, 0444);
 MODULE_PARM_DESC(store_mib, "Room for the non-zero contents of all disks, in MiB");
+
+static unsigned int seed;
+module_param(seed, uint, 0644);
+MODULE_PARM_DESC(seed, "Decides how the spindles stand to each other after a reset");
 
 static bool delay = true;
 module_param(delay, bool, 0644);
@@ -55,13 +75,21 @@ struct model_disk {
 	struct blk_mq_tag_set tag_set;
 	struct gendisk *gendisk;
 	struct store store;
-	spinlock_t lock;	/* protects @mech */
-	struct mech mech;
+	unsigned int index;
+	spinlock_t lock;	/* protects @mechs and the requests' @pending */
+	struct mech mechs[];	/* one for each spindle */
+};
+
+/* What one spindle does for a request. */
+struct model_part {
+	struct mech_command cmd;
+	struct hrtimer timer;
+	struct request *rq;
 };
 
 struct model_request {
-	struct mech_command cmd;
-	struct hrtimer timer;
+	unsigned int pending;
+	struct model_part parts[];
 };
 
 static struct model_disk *model_disks[MAX_DISKS];
@@ -69,20 +97,59 @@ static struct model_disk *model_disks[MAX_DISKS];
 static void complete_at_finish(struct mech_command *cmd)
 {
 	if (cmd)
-		hrtimer_start(&container_of(cmd, struct model_request, cmd)->timer,
+		hrtimer_start(&container_of(cmd, struct model_part, cmd)->timer,
 			      ns_to_ktime(cmd->finish), HRTIMER_MODE_ABS);
 }
 
 static enum hrtimer_restart model_timer(struct hrtimer *timer)
 {
-	struct model_request *request = container_of(timer, struct model_request, timer);
-	struct request *rq = blk_mq_rq_from_pdu(request);
-	struct model_disk *disk = rq->q->queuedata;
+	struct model_part *part = container_of(timer, struct model_part, timer);
+	struct model_request *request = blk_mq_rq_to_pdu(part->rq);
+	struct model_disk *disk = part->rq->q->queuedata;
+	bool last;
 
-	scoped_guard(spinlock_irqsave, &disk->lock)
-		complete_at_finish(mech_finish(&disk->mech, &request->cmd));
-	blk_mq_complete_request(rq);
+	scoped_guard(spinlock_irqsave, &disk->lock) {
+		complete_at_finish(mech_finish(&disk->mechs[part - request->parts], &part->cmd));
+		last = !--request->pending;
+	}
+	if (last)
+		blk_mq_complete_request(part->rq);
 	return HRTIMER_NORESTART;
+}
+
+/* How many of the sectors before @sector lie on @spindle. */
+static sector_t sectors_before(sector_t sector, unsigned int spindle)
+{
+	u32 strip = strip_kb * 2, into_stripe;
+	u64 stripes = div_u64_rem(sector, strip * spindles, &into_stripe);
+
+	return stripes * strip + clamp(into_stripe, spindle * strip, (spindle + 1) * strip) -
+	       spindle * strip;
+}
+
+/* Return true if a timer will complete @rq. */
+static bool submit_parts(struct model_disk *disk, struct request *rq)
+{
+	struct model_request *request = blk_mq_rq_to_pdu(rq);
+	bool delayed = READ_ONCE(delay);
+
+	guard(spinlock_irqsave)(&disk->lock);
+	request->pending = 0;
+	for (int i = 0; i < spindles; i++) {
+		struct mech_command *cmd = &request->parts[i].cmd;
+
+		cmd->start = sectors_before(blk_rq_pos(rq), i);
+		cmd->end = sectors_before(blk_rq_pos(rq) + blk_rq_sectors(rq), i);
+		cmd->write = req_op(rq) == REQ_OP_WRITE;
+		if (cmd->start == cmd->end)
+			continue;
+		mech_count(&disk->mechs[i], cmd);
+		if (!delayed)
+			continue;
+		request->pending++;
+		complete_at_finish(mech_submit(&disk->mechs[i], cmd, ktime_get_ns()));
+	}
+	return request->pending;
 }
 
 static void model_complete(struct request *rq)
@@ -94,10 +161,7 @@ static blk_status_t model_queue_rq(struct blk_mq_hw_ctx *hctx, const struct blk_
 {
 	struct model_disk *disk = hctx->queue->queuedata;
 	struct request *rq = bd->rq;
-	struct model_request *request = blk_mq_rq_to_pdu(rq);
-	struct mech_command *cmd = &request->cmd;
 	blk_status_t status = BLK_STS_OK;
-	bool delayed = READ_ONCE(delay);
 
 	if (req_op(rq) == REQ_OP_READ)
 		store_read(&disk->store, rq, READ_ONCE(fill_files));
@@ -109,15 +173,7 @@ static blk_status_t model_queue_rq(struct blk_mq_hw_ctx *hctx, const struct blk_
 		return status;
 
 	blk_mq_start_request(rq);
-	cmd->start = blk_rq_pos(rq);
-	cmd->end = cmd->start + blk_rq_sectors(rq);
-	cmd->write = req_op(rq) == REQ_OP_WRITE;
-	scoped_guard(spinlock_irqsave, &disk->lock) {
-		mech_count(&disk->mech, cmd);
-		if (delayed)
-			complete_at_finish(mech_submit(&disk->mech, cmd, ktime_get_ns()));
-	}
-	if (!delayed)
+	if (!submit_parts(disk, rq))
 		blk_mq_complete_request(rq);
 	return BLK_STS_OK;
 }
@@ -127,8 +183,11 @@ static int model_init_request(struct blk_mq_tag_set *set, struct request *rq,
 {
 	struct model_request *request = blk_mq_rq_to_pdu(rq);
 
-	hrtimer_init(&request->timer, CLOCK_MONOTONIC, HRTIMER_MODE_ABS);
-	request->timer.function = model_timer;
+	for (int i = 0; i < spindles; i++) {
+		hrtimer_init(&request->parts[i].timer, CLOCK_MONOTONIC, HRTIMER_MODE_ABS);
+		request->parts[i].timer.function = model_timer;
+		request->parts[i].rq = rq;
+	}
 	return 0;
 }
 
@@ -137,7 +196,8 @@ static void model_exit_request(struct blk_mq_tag_set *set, struct request *rq,
 {
 	struct model_request *request = blk_mq_rq_to_pdu(rq);
 
-	hrtimer_cancel(&request->timer);
+	for (int i = 0; i < spindles; i++)
+		hrtimer_cancel(&request->parts[i].timer);
 }
 
 /* The model loses no request: a late one is waiting its turn on a slowed disk. */
@@ -161,15 +221,32 @@ static const struct block_device_operations model_fops = {
 static ssize_t counters_show(struct device *dev, struct device_attribute *attr, char *buf)
 {
 	struct model_disk *disk = dev_to_disk(dev)->private_data;
-	struct mech_counters counters;
+	struct mech_counters counters = {};
 
-	scoped_guard(spinlock_irqsave, &disk->lock)
-		counters = disk->mech.counters;
+	guard(spinlock_irqsave)(&disk->lock);
+	for (int i = 0; i < spindles; i++) {
+		const struct mech_counters *own = &disk->mechs[i].counters;
+
+		counters.accesses += own->accesses;
+		counters.seeks += own->seeks;
+		counters.cache_hits += own->cache_hits;
+		counters.read_bytes += own->read_bytes;
+		counters.written_bytes += own->written_bytes;
+		counters.read_media_ns += own->read_media_ns;
+		counters.positioning_ns += own->positioning_ns;
+	}
 	return sysfs_emit(buf, "accesses %llu\nseeks %llu\ncache_hits %llu\nread_bytes %llu\n"
 			  "written_bytes %llu\nread_media_ns %llu\npositioning_ns %llu\n",
 			  counters.accesses, counters.seeks, counters.cache_hits,
 			  counters.read_bytes, counters.written_bytes, counters.read_media_ns,
 			  counters.positioning_ns);
+}
+
+static void reset_disk(struct model_disk *disk)
+{
+	guard(spinlock_irqsave)(&disk->lock);
+	for (int i = 0; i < spindles; i++)
+		mech_reset(&disk->mechs[i], jhash_2words(disk->index, i, READ_ONCE(seed)));
 }
 
 static ssize_t counters_store(struct device *dev, struct device_attribute *attr,
@@ -180,8 +257,7 @@ static ssize_t counters_store(struct device *dev, struct device_attribute *attr,
 	if (!sysfs_streq(buf, "0"))
 		return -EINVAL;
 
-	scoped_guard(spinlock_irqsave, &disk->lock)
-		mech_reset(&disk->mech);
+	reset_disk(disk);
 	return count;
 }
 static DEVICE_ATTR_RW(counters);
@@ -189,14 +265,16 @@ static DEVICE_ATTR_RW(counters);
 static ssize_t profile_show(struct device *dev, struct device_attribute *attr, char *buf)
 {
 	struct model_disk *disk = dev_to_disk(dev)->private_data;
-	const struct mech_profile *p = disk->mech.profile;
+	const struct mech_profile *p = disk->mechs[0].profile;
 
 	return sysfs_emit(buf, "rpm %u\ntrack_seek_us %u\naverage_seek_us %u\nfull_seek_us %u\n"
 			  "command_us %u\nouter_rate %u\ninner_rate %u\nbus_rate %u\n"
-			  "segments %u\nsegment_kb %u\ngib %u\n",
+			  "segments %u\nsegment_kb %u\nrotational %u\nqueue_depth %u\n"
+			  "request_kb %u\ngib %u\n",
 			  p->rpm, p->track_seek_us, p->average_seek_us, p->full_seek_us,
 			  p->command_us, p->outer_rate, p->inner_rate, p->bus_rate,
-			  p->segments, p->segment_kb, gib);
+			  p->segments, p->segment_kb, p->rotational, p->queue_depth,
+			  queue_max_sectors(disk->gendisk->queue) / 2, gib);
 }
 static DEVICE_ATTR_RO(profile);
 
@@ -212,29 +290,33 @@ static const struct attribute_group model_group = {
 };
 __ATTRIBUTE_GROUPS(model);
 
-static int add_model_disk(unsigned int index, const struct mech_profile *kind)
+static int add_model_disk(unsigned int index)
 {
+	const struct mech_profile *kind = mech_find_profile(profile[index % nr_profiles]);
 	sector_t capacity = (sector_t)gib * (SZ_1G >> SECTOR_SHIFT);
 	struct queue_limits limits = {
-		.features		= kind->rpm ? BLK_FEAT_ROTATIONAL : 0,
+		.features		= kind->rotational ? BLK_FEAT_ROTATIONAL : 0,
 		.physical_block_size	= SZ_4K,
-		.max_hw_sectors		= SATA_SECTORS,
+		.max_hw_sectors		= kind->request_kb ? kind->request_kb * 2 : SATA_SECTORS,
 		.max_segments		= AHCI_SEGMENTS,
 	};
 	struct model_disk *disk;
 	int err;
 
-	disk = kvzalloc(sizeof(*disk), GFP_KERNEL);
+	disk = kvzalloc(struct_size(disk, mechs, spindles), GFP_KERNEL);
 	if (!disk)
 		return -ENOMEM;
 	spin_lock_init(&disk->lock);
-	mech_init(&disk->mech, kind, capacity, time_scale);
+	for (int i = 0; i < spindles; i++)
+		mech_init(&disk->mechs[i], kind, capacity, time_scale[index % nr_time_scales]);
+	disk->index = index;
+	reset_disk(disk);
 
 	disk->tag_set.ops = &model_mq_ops;
 	disk->tag_set.nr_hw_queues = 1;
-	disk->tag_set.queue_depth = SATA_DEPTH;
+	disk->tag_set.queue_depth = kind->queue_depth * spindles;
 	disk->tag_set.numa_node = NUMA_NO_NODE;
-	disk->tag_set.cmd_size = sizeof(struct model_request);
+	disk->tag_set.cmd_size = struct_size_t(struct model_request, parts, spindles);
 	disk->tag_set.flags = BLK_MQ_F_SHOULD_MERGE;
 	err = blk_mq_alloc_tag_set(&disk->tag_set);
 	if (err)
@@ -247,7 +329,7 @@ static int add_model_disk(unsigned int index, const struct mech_profile *kind)
 	disk->gendisk->fops = &model_fops;
 	disk->gendisk->private_data = disk;
 	snprintf(disk->gendisk->disk_name, DISK_NAME_LEN, "model%u", index);
-	set_capacity(disk->gendisk, capacity);
+	set_capacity(disk->gendisk, capacity * spindles);
 	err = device_add_disk(NULL, disk->gendisk, model_groups);
 	if (err)
 		goto put_gendisk;
@@ -274,14 +356,26 @@ static void remove_model_disks(void)
 	}
 }
 
+static bool __init valid_parameters(void)
+{
+	for (int i = 0; i < nr_profiles; i++)
+		if (!mech_find_profile(profile[i]))
+			return false;
+	for (int i = 0; i < nr_time_scales; i++)
+		if (!in_range(time_scale[i], 1, MAX_TIME_SCALE))
+			return false;
+	return in_range(disks, 1, MAX_DISKS) && in_range(spindles, 1, MAX_SPINDLES) &&
+	       in_range(gib, 1, STORE_MAX_GIB / spindles) && store_mib &&
+	       is_power_of_2(strip_kb) && strip_kb >= 4 && strip_kb <= SZ_64K &&
+	       in_range(cpu_speed, 1, MAX_TIME_SCALE);
+}
+
 static int __init model_init(void)
 {
-	const struct mech_profile *kind = mech_find_profile(profile);
 	int err;
 
-	if (!kind || !in_range(disks, 1, MAX_DISKS) || !in_range(gib, 1, STORE_MAX_GIB) ||
-	    !in_range(time_scale, 1, MAX_TIME_SCALE) || !store_mib) {
-		pr_err("diskmodel: bad profile, disks, gib, time_scale or store_mib\n");
+	if (!valid_parameters()) {
+		pr_err("diskmodel: a parameter is out of range; see modinfo\n");
 		return -EINVAL;
 	}
 
@@ -289,9 +383,14 @@ static int __init model_init(void)
 	if (err)
 		return err;
 	for (int i = 0; i < disks && !err; i++)
-		err = add_model_disk(i, kind);
+		err = add_model_disk(i);
 	if (!err)
 		err = skipzero_register();
+	if (!err && cpu_speed > 1) {
+		err = clock_register(cpu_speed);
+		if (err)
+			skipzero_unregister();
+	}
 	if (err) {
 		remove_model_disks();
 		store_unmap();
@@ -308,5 +407,5 @@ static void __exit model_exit(void)
 }
 module_exit(model_exit);
 
-MODULE_DESCRIPTION("Timing model of SATA disks, for benchmarks in QEMU");
+MODULE_DESCRIPTION("Timing model of disks, for benchmarks in QEMU");
 MODULE_LICENSE("GPL");

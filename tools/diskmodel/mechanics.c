@@ -5,8 +5,8 @@
  * The sectors lie on one spiral. A sector's "spiral time" is how long the head
  * takes to read up to it from sector 0, through zones that get slower inwards.
  * A transfer takes the difference of two spiral times, and a sector passes
- * under the head whenever the clock equals its spiral time, modulo one
- * revolution.
+ * under the head whenever the clock, plus a skew that differs between disks,
+ * equals its spiral time, modulo one revolution.
  *
  *  - Of the queued commands, the one that the head can reach first goes next.
  *    Waiting earns a command credit, so none starves. The firmware plans one
@@ -130,7 +130,7 @@ static bool in_stride(const struct mech *mech, const struct mech_command *cmd)
 
 static u64 rotation_time(const struct mech *mech, u64 angle, u64 now)
 {
-	u64 wait = angle + mech->revolution - angle_at(mech, now);
+	u64 wait = angle + mech->revolution - angle_at(mech, now + mech->skew);
 
 	return wait < mech->revolution ? wait : wait - mech->revolution;
 }
@@ -264,6 +264,9 @@ static bool consult_cache(struct mech *mech, struct mech_command *cmd, u64 now)
 /* Queue @cmd. Return it if its finish time is known already, else NULL. */
 struct mech_command *mech_submit(struct mech *mech, struct mech_command *cmd, u64 now)
 {
+	if (!mech->started && mech->revolution)
+		mech->skew = mech->phase + mech->revolution - angle_at(mech, now);
+	mech->started = true;
 	if (!mech->active)
 		read_ahead(mech, now);
 
@@ -301,12 +304,20 @@ void mech_count(struct mech *mech, const struct mech_command *cmd)
 	}
 }
 
-/* Zero the counters and empty the cache. */
-void mech_reset(struct mech *mech)
+/*
+ * Zero the counters, and forget what would make a run depend on the one before.
+ * The next command finds the platter at @phase, in 65536ths of a turn.
+ */
+void mech_reset(struct mech *mech, u16 phase)
 {
 	memset(&mech->counters, 0, sizeof(mech->counters));
 	memset(mech->segments, 0, sizeof(mech->segments));
 	mech->filling = NULL;
+	if (!mech->active) {
+		mech->head = 0;
+		mech->phase = mech->revolution * phase >> 16;
+		mech->started = false;
+	}
 }
 
 static void init_zones(struct mech *mech)

@@ -24,6 +24,10 @@ struct mech_profile {
 	unsigned int bus_rate;
 	unsigned int segments;
 	unsigned int segment_kb;
+	/* What the kernel is told. */
+	bool rotational;
+	unsigned int queue_depth;
+	unsigned int request_kb;	/* 0: the kernel's default */
 };
 
 struct mech_command {
@@ -56,6 +60,9 @@ struct mech {
 	unsigned int time_scale;
 	sector_t capacity, zone_sectors;
 	u64 revolution;
+	u64 phase;	/* the platter's angle at the first command after a reset */
+	u64 skew;	/* its angle at time 0 */
+	bool started;
 	u64 zone_start_time[MECH_ZONES];
 	u32 zone_sector_time[MECH_ZONES];
 	u32 seek_time[MECH_SEEK_STEPS + 1];
@@ -77,7 +84,7 @@ struct mech {
 const struct mech_profile *mech_find_profile(const char *name);
 void mech_init(struct mech *mech, const struct mech_profile *profile,
 	       sector_t capacity, unsigned int time_scale);
-void mech_reset(struct mech *mech);
+void mech_reset(struct mech *mech, u16 phase);
 void mech_count(struct mech *mech, const struct mech_command *cmd);
 struct mech_command *mech_submit(struct mech *mech, struct mech_command *cmd, u64 now);
 struct mech_command *mech_finish(struct mech *mech, struct mech_command *cmd);
