@@ -93,20 +93,24 @@ class Array:
         return dataclasses.replace(
             cell, loads=loads, level="real", profile="real", lvm=False, fs=fs,
             disks=len(self.members), chunk_kb=self.strip_kb, time_scale=1,
-            sendfile=False, mglru=False)
+            sendfile=False, mglru=False, volume="none", cache_hot=False,
+            other_profile="none", slow_member=1)
 
     def adopt(self, cells: list[Cell]) -> list[Cell]:
         """Return the cells that can run here, after saying what they do."""
         controllers = CGROUPS / "cgroup.controllers"
-        can_limit = (controllers.exists()
-                     and "memory" in controllers.read_text().split())
+        present = controllers.exists() and controllers.read_text().split()
         adopted = []
         for cell in map(self._on_this_array, cells):
+            absent = set(plan.controllers(cell)).difference(present or [])
             if (cell.aged or cell.nfs or cell.degraded or cell.scrub
-                    or cell.kind == "no-strip"):
+                    or cell.kind == "no-strip" or cell.iocost
+                    or cell.scheduler != Cell.scheduler):
                 reason = "an array of its own"
-            elif not can_limit and any(load.cgroup_mib for load in cell.loads):
-                reason = "the cgroup v2 memory controller"
+            elif cell.program or cell.swap_mib:
+                reason = "a machine of its own"
+            elif absent:
+                reason = f"the cgroup v2 {min(absent)} controller"
             else:
                 adopted.append(cell)
                 continue
@@ -114,7 +118,8 @@ class Array:
         if not adopted:
             raise BenchError("none of these cells can run on a real array")
 
-        needed = round(1.1 * max(cell.stored_mib for cell in adopted))
+        needed = round(1.1 * max(cell.stored_mib for cell in adopted)
+                       + plan.WARM_UP_MIB)
         free = shutil.disk_usage(self.directory).free // MIB
         if free < needed:
             raise BenchError(f"{self.directory} has {free} MiB free, and the "
@@ -157,20 +162,21 @@ class Array:
             if self.process and self.process.returncode is None:
                 os.killpg(self.process.pid, signal.SIGTERM)
 
-    def measure(self, cell: Cell, names: list[str]) -> Outcome:
+    def measure(self, cell: Cell, sequence: list[str]) -> Outcome:
         outcome = Outcome(cell)
         with (tempfile.TemporaryDirectory(dir=self.scratch) as work,
               tempfile.TemporaryDirectory(dir=self.directory,
                                           prefix="sara-bench.") as data):
             jobs, out = Path(work, "plan"), Path(work, "run")
-            plan.write(cell, jobs, {
+            plan.write(cell, jobs, self.scratch, {
                 "QUEUE": self.queue,
+                "READ_AHEAD": self.queue / policies.READ_AHEAD,
                 "MEMBERS": " ".join(map(str, self.members)),
                 "CGROUP": CGROUPS / Path(data).name})
             for name in (jobs / "directories").read_text().split():
                 Path(data, name).mkdir()
             self._call(["fio", "--minimal", jobs / "files.fio"], data)
-            for policy in names * cell.repeats:
+            for policy in sequence:
                 settings = cell.settings(policy, self.strip_kb).items()
                 with self._settings_kept():
                     self._call([HOME / "sh/measure", jobs, out,

@@ -66,7 +66,8 @@ def _gains(claimed: float, cell: str, option: str = "") -> Test:
 
 def _thrashes(cell: str, policy: str, spared: str) -> Test:
     def test(outcomes: Outcomes) -> tuple[str, str]:
-        own, other = (outcomes[cell].median(name)["read_per_delivered"]
+        # A run that was cut short has no speed, but it does show this.
+        own, other = (outcomes[cell].runs[name][0]["read_per_delivered"]
                       for name in (policy, spared))
         return (f"bytes read per byte: {own:.2f} against {other:.2f}",
                 "yes" if other <= THRASHING < own else "no")

@@ -12,6 +12,7 @@ from typing import NamedTuple
 
 from . import HOME, REPO, BenchError, metrics, plan, policies, read_pairs
 from .cells import Cell
+from .fio import Options
 from .results import Outcome
 
 BUILD_FILES = ("arch/x86/boot/bzImage", "diskmodel/diskmodel.ko")
@@ -19,9 +20,10 @@ SCRIPTS = Path("/repo") / HOME.relative_to(REPO) / "sh"
 # What the guest needs besides a cell's page cache.
 BASE_MIB = 64
 READER_MIB = 0.3
-# Under emulation, setting up tracing, terminals, interrupt routing and the
-# local timer takes three quarters of a boot.
-QUICK_BOOT = ("initcall_blacklist=trace_eval_init,tracer_init_tracefs "
+# Under emulation, setting up tracing, terminals, interrupt routing and spare
+# timers takes three quarters of a boot.
+QUICK_BOOT = ("initcall_blacklist=trace_eval_init,tracer_init_tracefs,"
+              "init_acpi_pm_clocksource "
               "pty.legacy_count=0 acpi=noirq nolapic_timer")
 
 
@@ -39,19 +41,43 @@ def fio_version() -> str:
 def _memory_mib(cell: Cell) -> int:
     readers = cell.readers * READER_MIB
     if not cell.sendfile:
-        readers += sum(load.readers * load.request_kb / 1024
-                       for load in cell.loads)
+        readers += sum(load.readers * load.threads * load.request_kb / 1024
+                       for load in cell.loads if load.engine != "mmap"
+                       or load.threads == 1)
     # The kernel keeps 64 bytes for each page.
     return round((cell.memory_mib + BASE_MIB + readers) * 64 / 63)
 
 
-def _variables(cell: Cell) -> plan.Options:
-    return {"PROFILE": cell.profile, "DISKS": cell.disks,
-            "DISK_GIB": cell.disk_gib, "TIME_SCALE": cell.time_scale,
+def _variables(cell: Cell) -> Options:
+    hidden = cell.level == "hardware"
+    members = 1 if hidden else cell.disks
+    other = cell.other_profile.replace("none", cell.profile)
+    # One more disk, of flash, holds a cache or the swap space.
+    flash = ["ssd"] * ("cache" in cell.volume or cell.swap_mib > 0)
+    profiles = ([cell.profile, other] * members)[:members] + flash
+    slowness = [1] * (members - 1) + [cell.slow_member] + [1] * len(flash)
+    model = (f"profile={','.join(profiles)} disks={len(profiles)} "
+             f"time_scale={','.join(map(str, slowness))} gib={cell.disk_gib} "
+             f"cpu_speed={cell.time_scale}"
+             + f" spindles={cell.disks} strip_kb={cell.chunk_kb}" * hidden)
+    # Whoever checks the files' contents must find them.
+    checked = cell.fs == "btrfs" or cell.program is not None
+    return {"MODEL": f"{model} fill_files={int(checked)}", "DISKS": members,
             "LEVEL": cell.level, "CHUNK_KB": cell.chunk_kb, "FS": cell.fs,
             "DEGRADED": int(cell.degraded), "LVM": int(cell.lvm),
+            "VOLUME": cell.volume, "CACHE_HOT": int(cell.cache_hot),
+            "SCHEDULER": cell.scheduler, "IOCOST": int(cell.iocost),
             "NFS": int(cell.nfs), "MGLRU": int(cell.mglru),
-            "SCRUB": int(cell.scrub), "ACCESS": "rw" if cell.writes else "ro"}
+            "SWAP_MIB": cell.swap_mib, "SCRUB": int(cell.scrub),
+            "ACCESS": "rw" if cell.writes or cell.program else "ro"}
+
+
+def _boots(sequence: list[str]) -> list[list[str]]:
+    """What one form of the adaptive mode has learnt must not help another."""
+    forms = [name for name in dict.fromkeys(sequence)
+             if name.startswith("adaptive")][1:]
+    return [[name for name in sequence if name not in forms],
+            *([form] * sequence.count(form) for form in forms)]
 
 
 class Boot(NamedTuple):
@@ -74,9 +100,6 @@ class Guest:
             shutil.copy(build / name, self.build / name)
         self.has_series = ("CONFIG_STRIPING_AWARE_READAHEAD=y"
                            in (build / ".config").read_text())
-        self.sendfile = scratch / "sendfile.so"
-        subprocess.run(["gcc", "-O2", "-shared", "-fPIC", "-o", self.sendfile,
-                        HOME / "sendfile.c"], check=True)
         self.running: set[subprocess.Popen[str]] = set()
         self.stopped = False
         release = build / "include/config/kernel.release"
@@ -87,14 +110,15 @@ class Guest:
             "scheduler": "mq-deadline", "fio": fio_version()}
 
     def boot(self, script: str, share: Path, memory_mib: int = 512,
-             timed: bool = True) -> Boot:
-        """Run one of the scripts in sh/."""
+             timed: bool = True, cpu_speed: int = 1) -> Boot:
+        """Run one of the scripts in sh/. The model's clock.c has the speed."""
+        speed = f" tsc=reliable tsc_early_khz={cpu_speed * 1000000}" * timed
         if self.stopped:
             raise BenchError("interrupted")
         with subprocess.Popen(
                 [REPO / "scripts/boot", "--build", self.build,
                  "--mem", str(memory_mib), "--share", share,
-                 "--append", QUICK_BOOT,
+                 "--append", QUICK_BOOT + speed,
                  *["--timed"] * timed, "--", SCRIPTS / script],
                 stdin=subprocess.DEVNULL, stdout=subprocess.PIPE,
                 stderr=subprocess.STDOUT, text=True, errors="replace",
@@ -115,7 +139,7 @@ class Guest:
         for process in list(self.running):
             process.terminate()
 
-    def _run_line(self, number: int, cell: Cell, policy: str) -> str:
+    def _settings(self, cell: Cell, policy: str) -> str:
         files = cell.settings(policy, cell.chunk_kb)
         if not self.has_series:
             if files[policies.MODE] != "off":
@@ -123,20 +147,20 @@ class Guest:
                                  "CONFIG_STRIPING_AWARE_READAHEAD")
             files = {name: value for name, value in files.items()
                      if name == policies.READ_AHEAD}
-        settings = " ".join(f"{name}={value}" for name, value in files.items())
-        return f"{number} {settings}\n"
+        return " ".join(f"{name}={value}" for name, value in files.items())
 
     def _boot_cell(self, outcome: Outcome, todo: list[str],
                    share: Path) -> list[str]:
         """Run the policies in one boot; return those that it did not reach."""
         cell = outcome.cell
-        plan.write(cell, share / "plan", _variables(cell))
-        if cell.sendfile:
-            shutil.copy(self.sendfile, share / "plan")
+        plan.write(cell, share / "plan", self.scratch, _variables(cell))
+        # Each policy's Nth run finds the spindles in the same positions.
         (share / "plan/runs").write_text("".join(
-            self._run_line(number, cell, policy)
+            f"{number} {todo[:number].count(policy)} "
+            f"{self._settings(cell, policy)}\n"
             for number, policy in enumerate(todo)))
-        succeeded, output, spent = self.boot("cell", share, _memory_mib(cell))
+        succeeded, output, spent = self.boot(
+            "cell", share, _memory_mib(cell), cpu_speed=cell.time_scale)
         out_of_memory = "invoked oom-killer" in output
         if not succeeded and not (out_of_memory
                                   and (share / "0.started").exists()):
@@ -157,10 +181,10 @@ class Guest:
             runs.append(metrics.digest(cell, share / str(number)))
         return []
 
-    def measure(self, cell: Cell, names: list[str]) -> Outcome:
+    def measure(self, cell: Cell, sequence: list[str]) -> Outcome:
         outcome = Outcome(cell, facts={"host_seconds": 0})
-        todo = names * cell.repeats
-        while todo:
-            with tempfile.TemporaryDirectory(dir=self.scratch) as share:
-                todo = self._boot_cell(outcome, todo, Path(share))
+        for todo in _boots(sequence):
+            while todo:
+                with tempfile.TemporaryDirectory(dir=self.scratch) as share:
+                    todo = self._boot_cell(outcome, todo, Path(share))
         return outcome

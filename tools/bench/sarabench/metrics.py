@@ -15,6 +15,8 @@ Run = dict[str, Any]
 
 SERIES_STEP = 0.5
 PLAYER_BUFFER_SECONDS = 1.0
+# The numbers in striping_aware_read_ahead_stat that are not counters.
+GAUGES = ("seek_kb", "used_percent")
 
 
 class Read(NamedTuple):
@@ -26,14 +28,14 @@ class Read(NamedTuple):
 Reader = list[Read]
 
 
-def _read_log(path: Path, time_scale: int) -> Reader:
+def _read_log(path: Path) -> Reader:
     rows = (line.split(",") for line in path.read_text().splitlines())
-    return [Read(int(row[0]) / 1e3 / time_scale,
-                 int(row[1]) / 1e9 / time_scale, int(row[3])) for row in rows]
+    return sorted(Read(float(row[0]) / 1e3, int(row[1]) / 1e9, int(row[3]))
+                  for row in rows)
 
 
 def _start(reader: Reader) -> float:
-    return reader[0].end - reader[0].latency
+    return min(read.end - read.latency for read in reader)
 
 
 def _span(readers: list[Reader]) -> tuple[float, float]:
@@ -105,7 +107,8 @@ def _feature_stat(out: Path) -> dict[str, int | str]:
     """The counters' growth, and the other values at the end."""
     before = read_pairs((out / "before/stat").read_text())
     after = read_pairs((out / "after/stat").read_text())
-    return {key: int(value) - int(before[key]) if value.isdecimal() else value
+    return {key: int(value) - (0 if key in GAUGES else int(before[key]))
+            if value.isdecimal() else value
             for key, value in after.items()}
 
 
@@ -119,12 +122,14 @@ def digest(cell: Cell, out: Path) -> Run:
     for index, load in enumerate(cell.loads):
         if load.pattern == "holes":
             continue
-        logs = (_read_log(path, cell.time_scale)
-                for path in out.glob(f"load{index}_clat.*.log"))
+        logs = map(_read_log, out.glob(f"load{index}_clat.*.log"))
         loads.append([reader for reader in logs if reader])
+        if not loads[-1] and (out / "gave-up").exists():
+            return {"failure": "cut short"}
         if not loads[-1]:
-            raise BenchError(f"cell {cell.name}: fio read nothing")
-    everyone = [reader for readers in loads for reader in readers]
+            raise BenchError(f"cell {cell.name}: a load read nothing")
+    everyone = [reader for load, readers in zip(cell.loads, loads)
+                if load.pattern != "heap" for reader in readers]
     delivered = sum(read.size for reader in everyone for read in reader)
     counters = _counters(out / "after")
     counters.subtract(_counters(out / "before"))
@@ -137,16 +142,15 @@ def digest(cell: Cell, out: Path) -> Run:
         "delivered_mib": delivered / MIB,
         "accesses_per_mib": counters["disk_reads"] / (delivered / MIB),
         "read_per_delivered": counters["disk_bytes"] / delivered,
-        "cpu_ns_per_byte": counters["busy_ns"] / delivered,
-        "cpu_share": (counters["busy_ns"] / 1e9 / cell.time_scale
-                      / (end - start)),
+        "cpu_ns_per_byte": counters["busy_ns"] * cell.time_scale / delivered,
+        "cpu_share": counters["busy_ns"] / 1e9 / (end - start),
         "free_mib": int(meminfo["MemFree:"]) // 1024,
         "gave_up": (out / "gave-up").exists(),
         "stat": _feature_stat(out)}
     if counters["read_media_ns"]:
         run["seeks_per_mib"] = counters["seeks"] / (delivered / MIB)
         run["media_mb_s"] = (
-            (cell.disks - cell.degraded) * cell.time_scale * 1e3
+            (cell.disks - cell.degraded) * 1e3
             * counters["read_bytes"] / counters["read_media_ns"])
     if len(loads) > 1:
         run["loads"] = [_rounded(_load_figures(each)) for each in loads]

@@ -1,32 +1,28 @@
 # SPDX-License-Identifier: GPL-2.0
-"""Turn a cell into the fio jobs and variables that the scripts in sh/ read."""
+"""Turn a cell into the jobs and variables that the scripts in sh/ read."""
 
 import random
 import shlex
-from collections import defaultdict
+import shutil
+import subprocess
 from pathlib import Path
 
-from . import KIB, MB, MIB
+from . import HOME, KIB, MB, MIB, BenchError, fio, patterns
 from .cells import Cell, Load
+from .fio import Options
+from .patterns import File
 
 DIRECTORIES = 64
-PIECE_KB = 1024
 # The means of the eighths of a gamma distribution of shape 1.5 and mean 1.
 SIZE_CLASSES = (0.13, 0.32, 0.50, 0.69, 0.91, 1.20, 1.62, 2.63)
+WARM_UP_FILES = 32
+WARM_UP_FILE_MIB = 2
+WARM_UP_MIB = WARM_UP_FILES * WARM_UP_FILE_MIB
+IO_CLASSES = {"realtime": 1, "best-effort": 2, "idle": 3}
+BUILDS = {"replay": ["-pthread"], "sendfile": ["-shared", "-fPIC"],
+          "nospin": ["-shared", "-fPIC"]}
 
-Options = dict[str, object]
-File = tuple[str, int]
-
-# The disk model needs no memory for blocks of zeros.
-ZEROS: Options = {"zero_buffers": 1, "scramble_buffers": 0}
-
-
-def _section(name: str, options: Options) -> str:
-    lines = [f"[{name}]"]
-    for key, value in options.items():
-        values = value if isinstance(value, list) else [value]
-        lines += [f"{key}={item}" for item in values]
-    return "\n".join(lines) + "\n"
+Texts = dict[str, str]
 
 
 def _directory(file_number: int) -> str:
@@ -39,8 +35,12 @@ def lay_out(cell: Cell) -> list[list[list[File]]]:
     """The files of each reader of each load."""
     shuffler = random.Random(1)
     number = 0
-    layout = []
+    layout: list[list[list[File]]] = []
     for load in cell.loads:
+        if not load.has_files:
+            layout.append(layout[0][:load.readers] if load.pattern == "append"
+                          else [[(patterns.NO_FILE, 0)]] * load.readers)
+            continue
         request = load.request_kb * KIB
         classes = SIZE_CLASSES if load.mixed_sizes else (1,)
         readers: list[list[File]] = []
@@ -59,107 +59,107 @@ def lay_out(cell: Cell) -> list[list[list[File]]]:
     return layout
 
 
-def _files_job(files: list[File], sparse: list[File]) -> str:
-    by_size = defaultdict(list)
-    for name, size in files:
-        by_size[size].append(name)
-    job = _section("global", {
-        "directory": "${DATA}", "thread": 1, "stonewall": 1, "rw": "write",
-        "direct": 1, **ZEROS, "openfiles": 1,
-        "file_service_type": "sequential", "create_on_open": 1,
-        "disk_util": 0, "gtod_reduce": 1})
-    for size, names in by_size.items():
-        block = max(block for block in range(KIB, min(size, 4 * MIB) + 1, KIB)
-                    if size % block == 0)
-        job += _section(f"size{size}", {"filename": names, "filesize": size,
-                                        "bs": block})
-    for number, (name, size) in enumerate(sparse):
-        job += _section(f"sparse{number}", {
-            "filename": name, "filesize": size, "offset": size - 4 * KIB,
-            "bs": 4 * KIB, "fallocate": "none"})
-    return job
-
-
-def _age_job(cell: Cell) -> str:
-    return _section("age", {
-        "filename": "${DATA}/filler", "ioengine": "falloc", "rw": "randtrim",
-        "bsrange": "16k-256k", "io_size": f"{int(cell.stored_mib * 1.5)}m"})
-
-
-def _pattern_options(load: Load) -> Options:
-    if load.pattern == "random":
-        return {"rw": "randread", "norandommap": 1}
-    if load.pattern == "pieces":
-        return {"rw": f"randread:{max(PIECE_KB // load.request_kb, 1)}",
-                "norandommap": 1}
-    if load.pattern == "write":
-        # Or the run would be over before the kernel started writeback.
-        return {"rw": "write", "sync": "dsync", **ZEROS}
-    options: Options = {"rw": "read", "file_service_type": "sequential",
-                        "openfiles": 1}
-    if load.pattern == "heads":
-        options["filesize"] = f"{load.request_kb}k"
-    elif load.engine == "mmap":
-        options["fadvise_hint"] = 1  # MADV_SEQUENTIAL
-    return options
-
-
-def _load_job(index: int, load: Load, readers: list[list[File]],
-              time_scale: int) -> str:
-    def duration(seconds: float) -> str:
-        return f"{round(seconds * time_scale * 1000)}ms"
-
-    options: Options = {
-        "directory": "${DATA}", "thread": 1, "ioengine": load.engine,
-        "bs": f"{load.request_kb}k", "allow_file_create": 0,
-        "invalidate": 0, "fadvise_hint": 0, "disk_util": 0,
-        "group_reporting": 1, "clocksource": "clock_gettime",
-        "disable_lat": 1, "disable_slat": 1, "disable_bw_measurement": 1,
-        "write_lat_log": f"load{index}", "log_unix_epoch": 1,
-        **_pattern_options(load)}
-    if load.read_mib:
-        options["io_size"] = round(load.read_mib * MIB)
-    if load.rate_mb:
-        options["rate"] = round(load.rate_mb * MB / time_scale)
-    if load.think_ms:
-        options["thinktime"] = duration(load.think_ms / 1000)
-
-    job = _section("global", options)
-    for number, files in enumerate(readers):
-        options = {"filename": [name for name, _ in files]}
-        start = load.start + number * load.join_every
-        if start:
-            options["startdelay"] = duration(start)
-        if load.stop:
-            options["runtime"] = duration(load.stop - start)
-        job += _section(f"reader{number}", options)
-    return job
-
-
-def write(cell: Cell, directory: Path, extra: Options) -> None:
-    """Write the plan, with the @extra variables in its "env"."""
-    layout = lay_out(cell)
+def _layout_texts(cell: Cell, layout: list[list[list[File]]]) -> Texts:
     files: list[File] = []
     sparse: list[File] = []
     for load, readers in zip(cell.loads, layout):
-        kind = sparse if load.pattern == "holes" else files
-        kind += [file for reader in readers for file in reader]
-    variables: Options = {
-        "DIRECTORIES": DIRECTORIES,
-        "GIVE_UP_MIB": cell.give_up_mib,
-        "CGROUP_MIB": " ".join(str(load.cgroup_mib or "max")
-                               for load in cell.loads),
-        **extra}
-    texts = {
-        "env": "".join(f"{key}={shlex.quote(str(value))}\n"
-                       for key, value in variables.items()),
-        "directories": "".join(f"d{n:02}\n" for n in range(DIRECTORIES)),
-        "files.fio": _files_job(files, sparse)}
+        if load.has_files:
+            kind = sparse if load.pattern == "holes" else files
+            kind += [file for reader in readers for file in reader]
+    files += [(f"{_directory(number)}/warm{number}", WARM_UP_FILE_MIB * MIB)
+              for number in range(WARM_UP_FILES)]
+    texts = {"directories": "".join(f"d{n:02}\n" for n in range(DIRECTORIES)),
+             "files.fio": fio.files_job(files, sparse)}
     if cell.aged:
-        texts["age.fio"] = _age_job(cell)
-    for index, load in enumerate(cell.loads):
-        texts[f"load{index}.fio"] = _load_job(index, load, layout[index],
-                                              cell.time_scale)
+        texts["age.fio"] = fio.age_job(cell, WARM_UP_MIB)
+    return texts
+
+
+def _load_texts(index: int, load: Load,
+                readers: list[list[File]]) -> tuple[str, Texts]:
+    """The load's command, and the files that it reads."""
+    name = f"load{index}"
+    command = (f'fio --eta=never --minimal --output="$OUT/{name}.out" '
+               f'"$PLAN/{name}.fio"')
+    if load.pattern not in patterns.PATTERNS:
+        return command, {f"{name}.fio": fio.load_job(index, load, readers)}
+
+    logs = {f"{name}-{number}": log
+            for number, log in enumerate(patterns.logs(load, readers))}
+    if fio.can_replay(load, list(logs.values())):
+        return command, {f"{name}.fio": fio.replay_job(index, load, [*logs]),
+                         **{key: fio.log_text(logs[key]) for key in logs}}
+    pool = load.threads if load.pattern in patterns.POOLS else 1
+    return (f'"$PLAN/replay" "$OUT/{name}_clat" {pool} '
+            f'{round(load.stop * 1000)} "$PLAN/{name}"-*',
+            {key: "".join(f"{file} {' '.join(map(str, step))}\n"
+                          for file, step in log) for key, log in logs.items()})
+
+
+def _ionice(load: Load) -> str:
+    if load.io_class == "none":
+        return ""
+    level = f"-n {load.io_level} " * (load.io_class != "idle")
+    return f"ionice -c {IO_CLASSES[load.io_class]} {level}"
+
+
+def _limits(cell: Cell, load: Load) -> str:
+    """Lines of a cgroup file and its value. sh/measure names the devices."""
+    weight = "io.weight" if cell.iocost else "io.bfq.weight"
+    lines = {f"memory.max {load.cgroup_mib}M": load.cgroup_mib,
+             f"{weight} {load.io_weight}": load.io_weight,
+             f"io.max ARRAY rbps={round(load.io_max_mb * MB)}": load.io_max_mb,
+             f"io.latency MEMBER target={load.io_latency_ms * 1000}":
+                 load.io_latency_ms}
+    return "".join(line + "\n" for line, wanted in lines.items() if wanted)
+
+
+def controllers(cell: Cell) -> list[str]:
+    """The cgroup controllers that the cell needs."""
+    return (["memory"] * any(load.cgroup_mib for load in cell.loads)
+            + ["io"] * any(load.controls_io for load in cell.loads))
+
+
+def _add_tool(name: str, directory: Path, scratch: Path) -> None:
+    """Compile it once for all cells."""
+    if not (scratch / name).exists():
+        if not shutil.which("gcc"):
+            raise BenchError("gcc is missing; 'make packages' installs it")
+        subprocess.run(["gcc", "-O2", *BUILDS[name], "-o", directory / name,
+                        HOME / f"{name}.c"], check=True)
+        (directory / name).replace(scratch / name)
+    shutil.copy(scratch / name, directory)
+
+
+def write(cell: Cell, directory: Path, scratch: Path, extra: Options) -> None:
+    """Write the plan, with the @extra variables in its "env"."""
     directory.mkdir()
+    layout = lay_out(cell)
+    texts = _layout_texts(cell, layout)
+    emulated = cell.level != "real"
+    tools = {"nospin"} if emulated else set()
+    for index, load in enumerate(cell.loads):
+        command, needed = _load_texts(index, load, layout[index])
+        libraries = (["nospin"] * (emulated and command.startswith("fio"))
+                     + ["sendfile"] * cell.sendfile)
+        tools.update(libraries, ["replay"] * ("/replay" in command))
+        preload = " ".join(f"$PLAN/{name}" for name in libraries)
+        texts |= needed | {
+            f"load{index}.sh": f'export LD_PRELOAD="{preload}"\n'
+                               f"exec {_ionice(load)}{command}\n",
+            f"load{index}.limits": _limits(cell, load)}
+    for name in tools:
+        _add_tool(name, directory, scratch)
+
+    # A heap grows in the cgroup of the load that it is beside.
+    groups = [0 if load.pattern == "heap" else index
+              for index, load in enumerate(cell.loads)]
+    variables: Options = {
+        "DIRECTORIES": DIRECTORIES, "GIVE_UP_MIB": cell.give_up_mib,
+        "CPU_SPEED": cell.time_scale, "CGROUP_OF": " ".join(map(str, groups)),
+        "CONTROLLERS": " ".join("+" + name for name in controllers(cell)),
+        **extra}
+    texts["env"] = "".join(f"{key}={shlex.quote(str(value))}\n"
+                           for key, value in variables.items())
     for name, text in texts.items():
         (directory / name).write_text(text)

@@ -6,7 +6,7 @@ from typing import Any, Callable
 
 from matplotlib.figure import Figure  # type: ignore
 
-from . import policies, tables, targets
+from . import policies, scores, targets
 from .metrics import SERIES_STEP
 from .results import Outcome
 
@@ -114,7 +114,7 @@ def overview(outcomes: Outcomes) -> Figure:
     figure = Figure(figsize=(10, 1.6 + 0.2 * len(outcomes)))
     axes = figure.subplots()
     for policy in policies.ALL[1:]:
-        ratios = [tables.relative(outcome, policy, ["default"])
+        ratios = [scores.relative(outcome, policy, ["default"])
                   for outcome in outcomes.values()]
         axes.plot([ratio or float("nan") for ratio in ratios],
                   range(len(ratios)), linestyle="", **_style(policy))

@@ -7,10 +7,14 @@ PREFIX = "striping_aware_read_ahead_"
 MODE = PREFIX + "mode"
 READ_AHEAD = "read_ahead_kb"
 TUNABLES = ("kb", "threshold", "factor")
+MECHANISMS = "/sys/kernel/debug/striping_ra/mechanisms/"
 
 STOCK = ("default", "strip", "4m", "32m")
 PEERS = STOCK + ("basic", "extended")
 ALL = PEERS + ("adaptive",)
+GROUPS = {"stock": STOCK, "peers": PEERS}
+# The adaptive runs of a baseline go by this name.
+RELEASED = "released"
 
 
 def settings(policy: str, strip_kb: int) -> dict[str, str]:
@@ -27,9 +31,13 @@ def settings(policy: str, strip_kb: int) -> dict[str, str]:
 
     for option in options:
         knob, _, value = option.partition("=")
+        if (name, knob) == ("adaptive", "without") and value.isidentifier():
+            files[MECHANISMS + value] = "0"
+            continue
         if knob not in TUNABLES + ("max",) or not value.isdecimal():
             raise BenchError(f"policy '{policy}': '{option}' must be max, "
-                             "kb, threshold or factor, '=' and a number")
+                             "kb, threshold or factor, '=' and a number; or, "
+                             "after adaptive, without=MECHANISM")
         if knob == "max":
             files[READ_AHEAD] = files[PREFIX + "kb"] = value
         else:
@@ -38,10 +46,10 @@ def settings(policy: str, strip_kb: int) -> dict[str, str]:
 
 
 def parse_list(text: str) -> list[str]:
-    """Parse a comma-separated list, in which "peers" stands for six."""
+    """Parse a comma-separated list of policies and groups."""
     names: list[str] = []
     for name in text.split(","):
-        names += PEERS if name.strip() == "peers" else [name.strip()]
+        names += GROUPS.get(name.strip(), [name.strip()])
     for name in names:
         settings(name, 0)
     return list(dict.fromkeys(names))

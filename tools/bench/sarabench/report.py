@@ -4,7 +4,7 @@
 import textwrap
 from pathlib import Path
 
-from . import calibrate, cells, claims, plots, tables, targets
+from . import calibrate, cellfile, claims, plots, tables, targets
 from .results import Outcome, Results
 
 HEAD = """\
@@ -94,7 +94,7 @@ def _cell(outcome: Outcome) -> list[str]:
 def write(results: Results, into: Path) -> Path:
     directory = into / "results"
     # Parallel runs finish in any order.
-    order = [cell.name for cell in cells.read(None)]
+    order = [cell.name for cell in cellfile.read(None)]
     results.outcomes = {name: results.outcomes[name] for name in order
                         if name in results.outcomes} | results.outcomes
     results.save(directory / "results.json")

@@ -2,11 +2,12 @@
 """Saved results. Documentation/benchmark.rst describes the format."""
 
 import json
+import statistics
 from dataclasses import dataclass, field
 from pathlib import Path
-from typing import Any, Iterable
+from typing import Any, Callable
 
-from . import BenchError
+from . import BenchError, policies
 from .cells import Cell
 from .metrics import Run
 
@@ -21,29 +22,29 @@ class Outcome:
     facts: dict[str, Any] = field(default_factory=dict)
 
     def finished(self, policy: str) -> list[Run]:
-        runs = [run for run in self.runs.get(policy, []) if "mb_s" in run]
-        return sorted(runs, key=lambda run: float(run["mb_s"]))
+        """None if one failed or was cut short, which is no figure."""
+        runs = self.runs.get(policy, [])
+        if any("failure" in run or run["gave_up"] for run in runs):
+            return []
+        return runs
+
+    def counted(self, policy: str) -> list[Run]:
+        """The default's last run is there only to show the noise."""
+        return self.finished(policy)[:self.cell.repeats]
 
     def median(self, policy: str) -> Run:
         """The run of median speed; empty if none finished."""
-        runs = self.finished(policy)
-        return runs[(len(runs) - 1) // 2] if runs else {}
+        runs = sorted(self.counted(policy), key=lambda run: float(run["mb_s"]))
+        return runs[len(runs) // 2] if runs else {}
+
+    def middle(self, policy: str, of: Callable[[Run], float]) -> float | None:
+        values = [of(run) for run in self.counted(policy)]
+        return statistics.median_high(values) if values else None
 
     def figure(self, policy: str, key: str = "mb_s") -> float | None:
-        value = self.median(policy).get(key)
-        return None if value is None else float(value)
-
-    def spread(self, policy: str) -> float | None:
-        runs = self.finished(policy)
-        if len(runs) < 2:
+        if key not in self.median(policy):
             return None
-        return float((runs[-1]["mb_s"] - runs[0]["mb_s"])
-                     / self.median(policy)["mb_s"])
-
-    def best(self, among: Iterable[str]) -> str | None:
-        names = [name for name in among if self.finished(name)]
-        names.sort(key=lambda name: self.figure(name) or 0)
-        return names[-1] if names else None
+        return self.middle(policy, lambda run: float(run[key]))
 
     def ratio(self, policy: str, to: str | None,
               key: str = "mb_s") -> float | None:
@@ -65,6 +66,14 @@ class Results:
             outcome = Outcome(outcome.cell, old.runs | outcome.runs,
                               old.facts | outcome.facts)
         self.outcomes[outcome.cell.name] = outcome
+
+    def add_baseline(self, baseline: "Results") -> None:
+        """Set its adaptive runs beside ours, as the released policy's."""
+        for name, outcome in self.outcomes.items():
+            old = baseline.outcomes.get(name)
+            if (old and "adaptive" in old.runs
+                    and old.cell.same_experiment(outcome.cell)):
+                outcome.runs[policies.RELEASED] = old.runs["adaptive"]
 
     def save(self, path: Path) -> None:
         document = {

@@ -11,11 +11,14 @@ from . import BenchError, policies, results
 from .cells import Cell
 from .results import Outcome, Results
 
+# A cell and its policies; None stands for all of them.
+Job = tuple[Cell, list[str] | None]
+
 
 class Target(Protocol):
     system: dict[str, str]
 
-    def measure(self, cell: Cell, names: list[str]) -> Outcome: ...
+    def measure(self, cell: Cell, sequence: list[str]) -> Outcome: ...
 
     def stop(self) -> None: ...
 
@@ -31,30 +34,39 @@ def resume(path: Path, system: dict[str, str]) -> Results:
 
 
 def missing(saved: Results, cell: Cell, names: list[str] | None) -> list[str]:
+    """The runs to make, in order. The default runs again last, for noise."""
     wanted = names or [*policies.ALL, *cell.variants]
     old = saved.outcomes.get(cell.name)
     done = old.runs if old and old.cell.same_experiment(cell) else {}
-    return [name for name in wanted if len(done.get(name, [])) < cell.repeats]
+    lacking = [name for name in wanted if len(done.get(name, []))
+               < cell.repeats + (name == "default")]
+    lacking.sort(key=lambda name: (name != "default", name != "adaptive"))
+    return lacking * cell.repeats + ["default"] * ("default" in lacking)
 
 
-def _cost(cell: Cell, names: list[str]) -> float:
+def _cost(cell: Cell, sequence: list[str]) -> float:
     """A rough measure of how long the runs take."""
-    per_mib = 2 if cell.fs == "ext4" else 1
-    return ((min(cell.stored_mib, 4096) * per_mib + 3 * cell.readers)
-            * (len(names) * cell.repeats + 1))
+    per_mib = 1 if cell.fs == "xfs" else 2
+    return ((500 + min(cell.stored_mib, 1024) * per_mib + 3 * cell.readers)
+            * (len(sequence) + 2))
 
 
 def _clock(seconds: float) -> str:
     return f"{int(seconds // 60)}:{int(seconds % 60):02}"
 
 
-def run(target: Target, cells: list[Cell], names: list[str] | None,
-        output: Path, jobs: int) -> list[BenchError]:
+def run(target: Target, work: list[Job], output: Path,
+        jobs: int) -> list[BenchError]:
     """Measure what @output lacks. Return the errors of cells that failed."""
     saved = resume(output, target.system)
-    todo = [(cell, lacking) for cell in cells
+    for cell, _ in work:
+        old = saved.outcomes.get(cell.name)
+        if old and old.cell != cell and old.cell.same_experiment(cell):
+            old.cell = cell
+            saved.save(output)
+    todo = [(cell, lacking) for cell, names in work
             if (lacking := missing(saved, cell, names))]
-    print(f"{len(todo)} of {len(cells)} cells to run; results go to {output}",
+    print(f"{len(todo)} of {len(work)} cells to run; results go to {output}",
           file=sys.stderr)
     total = sum(_cost(*job) for job in todo)
     done = 0.0

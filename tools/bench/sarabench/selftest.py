@@ -4,16 +4,16 @@
 import dataclasses
 from typing import Iterator
 
-from . import HOME, cells, results, runner
+from . import HOME, cellfile, cells, results, runner
 from .guest import Guest
 
 GUEST_CHECKS = 7
 
 
 def _tiny_cell(guest: Guest) -> Iterator[tuple[bool, str]]:
-    cell, = cells.select(cells.read([HOME / "selftest.toml"]), "tiny")
+    cell, = cells.select(cellfile.read([HOME / "selftest.toml"]), "tiny")
     output = guest.scratch / "result.json"
-    errors = runner.run(guest, [cell], ["strip", "basic"], output, 1)
+    errors = runner.run(guest, [(cell, ["strip", "basic"])], output, 1)
     yield not errors, "a cell runs"
     if errors:
         return
@@ -27,7 +27,7 @@ def _tiny_cell(guest: Guest) -> Iterator[tuple[bool, str]]:
            "the policy reaches the kernel")
 
     # The guest has been stopped, so these fail if they boot it.
-    yield (not runner.run(guest, [cell], ["basic"], output, 1),
+    yield (not runner.run(guest, [(cell, ["basic"])], output, 1),
            "a finished cell is not run again")
     changed = dataclasses.replace(cell, disks=cell.disks + 1)
     yield (bool(runner.missing(results.load(output), changed, ["basic"])),

@@ -1,10 +1,8 @@
 # SPDX-License-Identifier: GPL-2.0
 """Tables of results, in a form that suits a terminal and reStructuredText."""
 
-from typing import Iterable
-
-from . import policies
-from .cells import Cell, Load
+from . import policies, scores
+from .cells import FAMILIES, Cell, Load
 from .results import Outcome
 
 Row = list[str]
@@ -12,7 +10,7 @@ Row = list[str]
 FIGURES = {
     "mb_s": "MB/s", "accesses_per_mib": "accesses/MiB",
     "seeks_per_mib": "seeks/MiB", "read_per_delivered": "read/delivered",
-    "p99_ms": "p99 ms", "fairness": "fairness",
+    "p99_ms": "p99 ms", "max_ms": "longest ms", "fairness": "fairness",
     "cpu_ns_per_byte": "CPU ns/B"}
 
 
@@ -20,6 +18,10 @@ def number(value: float | None) -> str:
     if value is None:
         return "n/a"
     return f"{value:.{0 if value >= 99.5 else 1 if value >= 9.995 else 2}f}"
+
+
+def percent(value: float | None) -> str:
+    return "n/a" if value is None else f"{value:.1%}"
 
 
 def render(header: Row, rows: list[Row], left: int = 1) -> str:
@@ -35,15 +37,24 @@ def render(header: Row, rows: list[Row], left: int = 1) -> str:
 
 def describe_array(cell: Cell) -> str:
     words = [f"{cell.disks} x {cell.profile}"]
+    if cell.other_profile != "none":
+        words[0] += f" and {cell.other_profile}"
     if cell.level == "real":
         words = [f"{cell.disks} real disks, {cell.chunk_kb}K strips"]
+    elif cell.level in ("raid1", "linear"):
+        words[0] += f" {cell.level}"
     elif cell.level != "none":
         words[0] += f" {cell.level}/{cell.chunk_kb}K"
     words += ["degraded"] * cell.degraded + ["being checked"] * cell.scrub
-    words += ["LVM"] * cell.lvm
+    if cell.slow_member > 1:
+        words.append(f"one {cell.slow_member} times slower")
+    words += [f"scheduler {cell.scheduler}"] * (cell.scheduler
+                                                != Cell.scheduler)
+    words += ["iocost"] * cell.iocost + ["LVM"] * cell.lvm
+    words += ["hot " * cell.cache_hot + cell.volume] * (cell.volume != "none")
     words += ["aged " * cell.aged + cell.fs] + ["NFS"] * cell.nfs
     words.append(f"{cell.memory_mib} MiB")
-    words += ["MGLRU"] * cell.mglru
+    words += ["MGLRU"] * cell.mglru + ["swap"] * (cell.swap_mib > 0)
     if cell.read_ahead_kb:
         words.append(f"read_ahead_kb {cell.read_ahead_kb}")
     return ", ".join(words)
@@ -52,12 +63,27 @@ def describe_array(cell: Cell) -> str:
 def _describe_load(load: Load) -> str:
     files = f"{load.files} x " * (load.files > 1) + f"{load.file_mib:.4g} MiB"
     text = f"{load.readers} {load.pattern} ({files} by {load.request_kb}K)"
+    if load.program != "none":
+        text = f"{load.readers} {load.program} ({files})"
+    elif not load.has_files:
+        text = f"{load.readers} {load.pattern} (by {load.request_kb}K)"
+    if load.threads > 1:
+        text += f" of {load.threads} threads"
     if load.engine != "psync":
         text += f" through {load.engine}"
     if load.rate_mb:
         text += f" at {load.rate_mb:g} MB/s"
     if load.cgroup_mib:
         text += f" in a {load.cgroup_mib} MiB cgroup"
+    if load.io_class != "none":
+        text += f" of class {load.io_class}"
+        text += f" {load.io_level}" * (load.io_class != "idle")
+    if load.io_weight:
+        text += f" of weight {load.io_weight}"
+    if load.io_max_mb:
+        text += f" under io.max of {load.io_max_mb:g} MB/s"
+    if load.io_latency_ms:
+        text += f" with io.latency of {load.io_latency_ms} ms"
     return text
 
 
@@ -66,65 +92,101 @@ def describe_loads(cell: Cell) -> str:
             + ", sendfile" * cell.sendfile)
 
 
-def score(outcome: Outcome, policy: str) -> float | None:
-    """The figure that a cell of this kind is about."""
-    run = outcome.median(policy)
-    if not run:
-        return None
-    if outcome.cell.kind == "video":
-        return float(run["streams_played"])
-    if outcome.cell.kind == "isolation":
-        return float(run["loads"][0]["mb_s"])
-    return float(run["mb_s"])
+def _trouble(outcome: Outcome, policy: str) -> str:
+    for run in outcome.runs.get(policy, []):
+        if "failure" in run or run["gave_up"]:
+            return str(run.get("failure", "cut short"))
+    return ""
 
 
-def _speed(outcome: Outcome, policy: str) -> str:
-    run = outcome.median(policy)
-    if not run:
-        return "OOM" if policy in outcome.runs else "n/a"
-    value = score(outcome, policy)
-    text = f"{value:.0f}" if outcome.cell.kind == "video" else number(value)
-    return text + "!" * bool(run["gave_up"])
+def score_text(outcome: Outcome, policy: str) -> str:
+    if trouble := _trouble(outcome, policy):
+        return "cut" if trouble == "cut short" else "OOM"
+    value = scores.score(outcome, policy)
+    if value is not None and outcome.cell.kind == "video":
+        return f"{value:.0f}"
+    return number(value)
 
 
-def relative(outcome: Outcome, subject: str,
-             peers: Iterable[str]) -> float | None:
-    own = score(outcome, subject)
-    best = max(score(outcome, peer) or 0 for peer in peers)
-    return own / best if own is not None and best else None
+def _noise(outcome: Outcome) -> str:
+    noise = scores.noise(outcome)
+    return percent(noise) + "!" * ((noise or 0) > scores.TOLERABLE_NOISE)
+
+
+def label(outcome: Outcome) -> str:
+    return outcome.cell.name + " (CPU)" * scores.cpu_bound(outcome)
 
 
 def summary(outcomes: list[Outcome], subject: str = "adaptive") -> str:
     """A line for each cell: every policy's score, and @subject against it."""
-    names = [name for name in dict.fromkeys((*policies.ALL, subject))
-             if any(name in outcome.runs for outcome in outcomes)]
-    rows = [[outcome.cell.name,
-             *(_speed(outcome, name) for name in names),
-             number(outcome.figure(outcome.best(names) or subject,
-                                   "media_mb_s")),
-             number(relative(outcome, subject, policies.PEERS)),
-             number(relative(outcome, subject, ["default"])),
-             number(outcome.figure(subject, "read_per_delivered")),
+    names = [name for name in dict.fromkeys(
+        (*policies.PEERS, policies.RELEASED, "adaptive", subject))
+        if any(name in outcome.runs for outcome in outcomes)]
+    rows = [[label(outcome), scores.of_cell(outcome.cell).unit,
+             *(score_text(outcome, name) for name in names),
+             number(scores.relative(outcome, subject, policies.STOCK)),
+             number(scores.relative(outcome, subject, ["default"])),
+             _noise(outcome),
+             *(number(outcome.figure(subject, key)) for key in (
+                 "read_per_delivered", "p99_ms", "max_ms", "fairness")),
              number(outcome.ratio(subject, "default", "cpu_ns_per_byte"))]
             for outcome in outcomes]
-    return render(["cell", *names, "media", "/best", "/default", "read",
-                   "CPU"], rows)
+    return render(["cell", "unit", *names, "/best", "/default", "noise",
+                   "read", "p99", "longest", "fair", "CPU"], rows, left=2)
+
+
+def parties(outcomes: list[Outcome], subject: str = "adaptive") -> str:
+    """A line for each load of the mixed cells; empty if there is none."""
+    keys = ("mb_s", "p99_ms", "max_ms", "fairness")
+    rows = [[outcome.cell.name, f"{load.readers} {load.pattern}",
+             *(" / ".join(number(outcome.middle(
+                 policy, lambda run: float(run["loads"][index][key])))
+                 for policy in ("default", subject)) for key in keys)]
+            for outcome in outcomes if "loads" in outcome.median(subject)
+            for index, load in enumerate(outcome.cell.loads)]
+    header = [f"default / {subject}", "party", *(FIGURES[key] for key in keys)]
+    return render(header, rows, left=2) if rows else ""
+
+
+def _mean_and_worst(outcomes: list[Outcome], subject: str,
+                    peers: tuple[str, ...]) -> Row:
+    gains = {outcome.cell.name: gain for outcome in outcomes
+             if (gain := scores.relative(outcome, subject, peers)) is not None}
+    if not gains:
+        return ["n/a", "n/a"]
+    worst = min(gains, key=lambda name: gains[name])
+    return [number(scores.mean(list(gains.values()))),
+            f"{worst} {number(gains[worst])}"]
+
+
+def headline(outcomes: list[Outcome], subject: str = "adaptive") -> str:
+    """Geometric means by family. The paper's sweeps stay in their own."""
+    measured = [outcome for outcome in outcomes if subject in outcome.runs]
+    groups = {family: [outcome for outcome in measured
+                       if outcome.cell.family == family]
+              for family in FAMILIES}
+    groups["held out"] = [outcome for outcome in measured
+                          if "held-out" in outcome.cell.tags]
+    return render(
+        ["family", "cells", "/default", "worst cell", "/best", "worst cell"],
+        [[name, str(len(group)),
+          *_mean_and_worst(group, subject, ("default",)),
+          *_mean_and_worst(group, subject, policies.STOCK)]
+         for name, group in groups.items() if group], left=6)
 
 
 def _remarks(outcome: Outcome, policy: str, with_stat: bool) -> str:
     run = outcome.median(policy)
-    remarks = [failed["failure"] for failed in outcome.runs[policy]
-               if "failure" in failed][:1]
-    if run.get("gave_up"):
-        remarks.append("cut short")
-    if (spread := outcome.spread(policy)) is not None:
+    remarks = list(filter(None, [_trouble(outcome, policy)]))
+    if (spread := scores.noise(outcome, policy)) is not None:
         remarks.append(f"spread {spread:.1%}")
     if "streams_played" in run:
         remarks.append(f"{run['streams_played']} played")
     if "loads" in run:
         beside = run["loads"][1]
         remarks.append(f"beside: {number(beside['mb_s'])} MB/s, "
-                       f"p99 {number(beside['p99_ms'])} ms")
+                       f"p99 {number(beside['p99_ms'])} ms, "
+                       f"longest {number(beside['max_ms'])} ms")
     if with_stat and run.get("stat", {}).get("windows"):
         remarks.append(" ".join(f"{key}={value}" for key, value
                                 in run["stat"].items() if value))
@@ -139,17 +201,3 @@ def details(outcome: Outcome, with_stat: bool = False) -> str:
     for row in [header, *rows]:
         row[-1:] = [row[-1].ljust(width)] if width else []
     return render(header, rows)
-
-
-def comparison(pairs: list[tuple[Outcome, Outcome]]) -> str:
-    """New over old, for each policy that both have."""
-    def change(old: Outcome, new: Outcome, policy: str) -> str:
-        before, after = score(old, policy), score(new, policy)
-        return f"{after / before - 1:+.1%}" if before and after else "n/a"
-
-    names = [name for name in policies.ALL
-             if any(name in old.runs and name in new.runs
-                    for old, new in pairs)]
-    return render(["cell", *names],
-                  [[new.cell.name, *(change(old, new, name) for name in names)]
-                   for old, new in pairs])

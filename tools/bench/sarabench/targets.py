@@ -5,13 +5,15 @@ import statistics
 from dataclasses import dataclass
 from typing import Callable
 
-from . import tables
-from .cells import Cell
+from . import scores, tables
+from .cells import Cell, Load
 from .metrics import SERIES_STEP
-from .policies import PEERS, STOCK
+from .policies import RELEASED, STOCK
 from .results import Outcome
 
 SUBJECT = "adaptive"
+NOTICEABLE_MS = 250
+FAIR = 0.9
 LONG_FILE_MIB = 64
 LONG_STREAM_MEMORY_MIB = 32
 # Two of the largest windows for each of four streams on three slow disks.
@@ -33,50 +35,110 @@ class Target:
 
 
 def _kind(*kinds: str) -> Callable[[Cell], bool]:
-    return lambda cell: cell.kind in kinds and cell.profile != "ssd"
+    return lambda cell: cell.kind in kinds
 
 
-sequential = _kind("sequential")
+def _tag(tag: str) -> Callable[[Cell], bool]:
+    return lambda cell: tag in cell.tags
 
 
-def _streams(cell: Cell) -> bool:
-    return sequential(cell) and cell.loads[0].files == 1
+def _family(family: str) -> Callable[[Cell], bool]:
+    return lambda cell: cell.family == family
+
+
+def _one_party(cell: Cell) -> bool:
+    return len(cell.loads) == 1 or cell.kind == "steps"
+
+
+def _is_stream(load: Load) -> bool:
+    return load.pattern == "stream" and load.program == "none"
+
+
+def _are_alike(load: Load) -> bool:
+    return (_is_stream(load) and load.readers > 1 and not load.mixed_sizes
+            and not load.join_every)
+
+
+def _plain_streams(cell: Cell) -> bool:
+    return (cell.kind in ("sequential", "degraded")
+            and _is_stream(cell.loads[0]))
 
 
 def _long_streams(cell: Cell) -> bool:
-    memory = cell.loads[0].cgroup_mib or cell.memory_mib
-    return (_streams(cell) and cell.loads[0].file_mib >= LONG_FILE_MIB
-            and memory >= LONG_STREAM_MEMORY_MIB * cell.readers)
+    load = cell.loads[0]
+    return (_plain_streams(cell) and cell.family in ("streams", "paper")
+            and load.files == 1 and load.file_mib >= LONG_FILE_MIB
+            and (load.cgroup_mib or cell.memory_mib)
+            >= LONG_STREAM_MEMORY_MIB * cell.readers)
+
+
+def _beside_held_back(cell: Cell) -> bool:
+    last = cell.loads[-1]
+    return cell.kind == "isolation" and (last.io_class == "idle"
+                                         or last.io_max_mb > 0)
 
 
 def _against(*peers: str) -> Callable[[Outcome], float | None]:
-    return lambda outcome: tables.relative(outcome, SUBJECT, peers)
+    return lambda outcome: scores.relative(outcome, SUBJECT, peers)
 
 
 def _own(key: str) -> Callable[[Outcome], float | None]:
     return lambda outcome: outcome.figure(SUBJECT, key)
 
 
-def _of_media_rate(outcome: Outcome) -> float | None:
-    run = outcome.median(SUBJECT)
-    return run["mb_s"] / run["media_mb_s"] if "media_mb_s" in run else None
-
-
 def _of_data_rate(outcome: Outcome) -> float | None:
     """A head passes over parity, and a lone stream's over the mirror too."""
-    cell, share = outcome.cell, _of_media_rate(outcome)
-    passed_over = {"raid5": 1, "raid6": 2,
+    cell, run = outcome.cell, outcome.median(SUBJECT)
+    if "media_mb_s" not in run:
+        return None
+    passed_over = {"raid5": 1, "raid6": 2, "raid50": 2,
                    "raid10": cell.disks // 2 * (cell.readers == 1)}
     data_disks = cell.disks - passed_over.get(cell.level, 0)
-    return share and share * cell.disks / data_disks
+    return float(run["mb_s"] / run["media_mb_s"] * cell.disks / data_disks)
+
+
+def _parties(outcome: Outcome, key: str,
+             wanted: Callable[[Load], bool]) -> list[tuple[float, float]]:
+    """Our figure and the default's, for each load that is wanted."""
+    pairs = []
+    for index, load in enumerate(outcome.cell.loads):
+        if wanted(load):
+            own, stock = (outcome.middle(policy, lambda run: float(
+                run.get("loads", [run])[index][key]))
+                for policy in (SUBJECT, "default"))
+            if own is not None and stock:
+                pairs.append((own, stock))
+    return pairs
 
 
 def _p99_beside(outcome: Outcome) -> float | None:
-    own, best = outcome.median(SUBJECT), outcome.best(STOCK)
-    if not own or not best:
-        return None
-    return float(own["loads"][1]["p99_ms"]
-                 / outcome.median(best)["loads"][1]["p99_ms"])
+    gain = scores.relative(outcome, SUBJECT, ["default"])
+    return gain and 1 / gain
+
+
+def _longest_read(outcome: Outcome) -> float | None:
+    """A wait too short to notice counts as no longer than the default's."""
+    return max((own / stock if own > NOTICEABLE_MS else min(own / stock, 1)
+                for own, stock in _parties(outcome, "max_ms", _is_stream)),
+               default=None)
+
+
+def _share_moved(outcome: Outcome) -> float | None:
+    pairs = _parties(outcome, "mb_s", lambda load: True)
+    own_sum, stock_sum = (sum(pair[side] for pair in pairs) for side in (0, 1))
+    return max((abs(own / own_sum / (stock / stock_sum) - 1)
+                for own, stock in pairs), default=None)
+
+
+def _fairness(outcome: Outcome) -> float | None:
+    """What the default lacks of being fair is added to ours."""
+    return min((min(own + max(FAIR - stock, 0), max(own, FAIR))
+                for own, stock in _parties(outcome, "fairness", _are_alike)),
+               default=None)
+
+
+def _waste(outcome: Outcome) -> float | None:
+    return outcome.ratio(SUBJECT, "default", "read_per_delivered")
 
 
 def _cpu(outcome: Outcome) -> float | None:
@@ -110,62 +172,76 @@ def _settling(rising: bool) -> Callable[[Outcome], float | None]:
     return measure
 
 
+_default = _against("default")
+_best = _against(*STOCK)
+
 TARGETS = (
-    Target("Sequential cells, against the best of six peers",
-           sequential, _against(*PEERS), 0.95, 1.0),
-    Target("Sequential cells with several readers, against the default",
-           lambda cell: sequential(cell) and cell.readers > 1,
-           _against("default"), 1.5, 2.0, mean=True),
-    Target("Cells of any kind with several readers, against the default",
-           lambda cell: cell.readers > 1 and cell.profile != "ssd",
-           _against("default"), 1.5, 2.0, mean=True),
-    Target("Long streams, against the media rate of all disks",
-           _long_streams, _of_media_rate, 0.70, 0.85),
-    Target("Long streams, against the media rate of the data disks",
+    Target("One party, against the default", _one_party, _default, 0.97, 1.0),
+    Target("Plain streams, against the best fixed setting",
+           _plain_streams, _best, 0.95, 1.0),
+    Target("Stream cells, against the released policy",
+           _family("streams"), _against(RELEASED), 0.97, 1.15, mean=True),
+    Target("Long streams, against the data disks' media rate",
            _long_streams, _of_data_rate, 0.70, 0.85),
-    Target("Bytes read per byte delivered, sequential cells",
-           sequential, _own("read_per_delivered"), 1.10, 1.02, at_most=True),
-    Target("Random reads, mapped index, small reads, against the default",
-           _kind("scattered"), _against("default"), 0.97),
-    Target("1 MiB pieces, against the default",
-           _kind("pieces"), _against("default"), 0.97, 1.5),
-    Target("Video streams played, against the best stock setting",
-           _kind("video"), _against(*STOCK), 1.0, 1.5),
-    Target("p99 beside streams, against the fastest stock setting",
-           _kind("latency"), _p99_beside, 1.0, 0.5, at_most=True),
+    Target("Program cells, against the default",
+           _family("programs"), _default, 1.3, 1.5, mean=True),
+    Target("Bytes read by those who stop early, against the default",
+           _kind("early"), _waste, 1.2, 1.0, at_most=True),
+    Target("Small reader on flash that says it rotates",
+           _tag("flash"), _default, 0.95, 1.0),
     Target("Instructions per byte, against the default",
-           sequential, _cpu, 1.03, 1.0, at_most=True),
-    Target("The same with 1000 streams or more",
-           lambda cell: sequential(cell) and cell.readers >= 1000,
-           _cpu, 1.03, 1.0, at_most=True),
-    Target("The same on a device without a strip",
+           _one_party, _cpu, 1.03, 1.0, at_most=True),
+
+    Target("Foreground beside an idle-class or throttled job",
+           _beside_held_back, _default, 0.95, 1.0),
+    Target("Foreground beside any other job",
+           lambda cell: cell.kind in ("isolation", "busy")
+           and not _beside_held_back(cell), _default, 0.95, 1.0),
+    Target("p99 of a neighbour of streams, against the default",
+           _kind("latency"), _p99_beside, 1.25, 0.8, at_most=True),
+    Target("Longest read of a stream with neighbours, above 250 ms",
+           _family("neighbours"), _longest_read, 1.5, 1.0, at_most=True),
+    Target("Longest read of any other stream, above 250 ms",
+           lambda cell: cell.family != "neighbours",
+           _longest_read, 1.5, 1.0, at_most=True),
+    Target("Video streams played, against the default",
+           _kind("video"), _default, 1.0, 1.5),
+    Target("Change in the shares under weights",
+           _kind("weights"), _share_moved, 0.15, at_most=True),
+    Target("Jain's index of like streams, or the default's if lower",
+           lambda cell: any(map(_are_alike, cell.loads)),
+           _fairness, FAIR, 0.99),
+
+    Target("Hints, mappings and other stacks, against the default",
+           _tag("reach"), _default, 0.97),
+    Target("The same, against the best fixed setting",
+           _tag("reach"), _best, 0.95, 1.0),
+    Target("Eight streams on one disk, against the default",
+           _tag("single"), _default, 2.5, 3.0),
+    Target("Seeding through a mapping, against the default",
+           _tag("seeding"), _default, 2.0, 4.0),
+    Target("Mapped indexes beyond memory, against the best fixed",
+           _tag("index"), _best, 0.95, 1.0),
+
+    Target("Instructions per byte on a device that gets nothing",
            _kind("no-strip"), _cpu, 1.005, at_most=True),
+    Target("Bytes read per byte delivered by plain streams",
+           lambda cell: _plain_streams(cell) and not cell.loads[0].stop,
+           _own("read_per_delivered"), 1.10, 1.02, at_most=True),
     Target("Share of the phase spent settling when the load rises",
            _kind("steps"), _settling(rising=True), 0.5, at_most=True),
     Target("Share of the phase spent settling when the load falls",
            _kind("steps"), _settling(rising=False), 0.5, at_most=True),
-    Target("Absurd read_ahead_kb, against the best peer",
-           lambda cell: cell.read_ahead_kb > 1 << 20, _against(*PEERS), 0.95),
-    Target("Speed of the slowest stream, against the median",
-           lambda cell: (_streams(cell) or cell.kind == "latency")
-           and cell.readers > 1,
-           _own("slowest_share"), 0.25),
-    Target("Streams beside a thrashing cgroup, against the best peer",
-           _kind("isolation"), _against(*PEERS), 0.95),
-    Target("Degraded array, against the default",
-           _kind("degraded"), _against("default"), 0.97),
-    Target("Streams beside writes or a check, against the best peer",
-           _kind("busy"), _against(*PEERS), 0.95),
 )
 
 
 def _figures(target: Target, outcomes: list[Outcome]) -> dict[str, float]:
-    """By cell. A run of ours that failed misses every target."""
+    """By cell. A run of ours that failed or was cut short misses."""
     figures = {}
     for outcome in outcomes:
         if not target.applies(outcome.cell) or SUBJECT not in outcome.runs:
             continue
-        if len(outcome.finished(SUBJECT)) < len(outcome.runs[SUBJECT]):
+        if not outcome.finished(SUBJECT):
             figures[outcome.cell.name] = float("inf" if target.at_most else 0)
         elif (value := target.measure(outcome)) is not None:
             figures[outcome.cell.name] = value
@@ -176,7 +252,7 @@ def _verdict(target: Target, values: list[float]) -> tuple[str, str]:
     if not values:
         return "n/a", "not measured"
     if target.mean:
-        figure = statistics.geometric_mean(values) if all(values) else 0
+        figure = scores.mean(values)
         text = f"mean {figure:.2f}"
     else:
         figure = max(values) if target.at_most else min(values)

@@ -1,0 +1,289 @@
+// SPDX-License-Identifier: GPL-2.0
+/*
+ * Usage: replay OUT THREADS STOP_MS LOG...
+ *
+ * Play the logs that fio cannot, all at once, each by THREADS threads that take
+ * its lines in turn, until they end or STOP_MS (unless 0) have passed.
+ *
+ * A log is in fio's format, "FILE ACTION OFFSET LENGTH", with the further
+ * actions of act(). Logs that name the same FILE share its descriptor and its
+ * mapping. OUT.N.log receives the Nth log's latencies, also in fio's format.
+ */
+#define _GNU_SOURCE
+#define _FILE_OFFSET_BITS 64
+#include <err.h>
+#include <fcntl.h>
+#include <pthread.h>
+#include <search.h>
+#include <signal.h>
+#include <stdatomic.h>
+#include <stdbool.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+#include <sys/mman.h>
+#include <time.h>
+#include <unistd.h>
+
+enum { PAGE = 4096, STACK = 65536, MAX_FILES = 65536, NS_PER_MS = 1000000 };
+
+struct file {
+	char *name;
+	int fd, users;
+	off_t size;
+	char *map;
+	bool appended;
+};
+
+struct step {
+	struct file *file;
+	char action[12];
+	long long offset, length;
+	long long end_ns, latency_ns;	/* if it moved data */
+};
+
+struct log {
+	struct step *steps;
+	size_t count, longest_io;
+	atomic_size_t next;
+};
+
+static pthread_mutex_t files_lock = PTHREAD_MUTEX_INITIALIZER;
+static long long deadline_ns;
+static atomic_bool stopped;
+
+static long long now_ns(void)
+{
+	struct timespec now;
+
+	clock_gettime(CLOCK_REALTIME, &now);
+	return now.tv_sec * 1000000000LL + now.tv_nsec;
+}
+
+static void *checked(void *memory)
+{
+	if (!memory || memory == MAP_FAILED)
+		err(1, "cannot get memory");
+	return memory;
+}
+
+static bool is(const struct step *step, const char *action)
+{
+	return !strcmp(step->action, action);
+}
+
+static void get_file(struct file *file, bool mapped)
+{
+	pthread_mutex_lock(&files_lock);
+	if (!file->users++) {
+		file->fd = open(file->name, file->appended ? O_WRONLY | O_APPEND : O_RDONLY);
+		if (file->fd < 0)
+			err(1, "%s", file->name);
+		file->size = lseek(file->fd, 0, SEEK_END);
+	}
+	if (mapped && !file->map)
+		file->map = checked(mmap(NULL, file->size, PROT_READ, MAP_SHARED, file->fd, 0));
+	pthread_mutex_unlock(&files_lock);
+}
+
+static void put_file(struct file *file)
+{
+	pthread_mutex_lock(&files_lock);
+	if (!--file->users) {
+		if (file->map)
+			munmap(file->map, file->size);
+		file->map = NULL;
+		close(file->fd);
+	}
+	pthread_mutex_unlock(&files_lock);
+}
+
+static bool touch(const char *data, long long length)
+{
+	for (long long at = 0; at < length; at += PAGE)
+		asm volatile("" : : "r" (data[at]));
+	return true;
+}
+
+static bool grow(long long length)
+{
+	return mmap(NULL, length, PROT_READ | PROT_WRITE,
+		    MAP_PRIVATE | MAP_ANONYMOUS | MAP_POPULATE, -1, 0) != MAP_FAILED;
+}
+
+static bool act(const struct step *step, char *buffer)
+{
+	long long offset = step->offset, length = step->length;
+	const struct file *file = step->file;
+
+	if (is(step, "read"))
+		return pread(file->fd, buffer, length, offset) == length;
+	if (is(step, "touch"))
+		return offset + length <= file->size && touch(file->map + offset, length);
+	if (is(step, "append"))
+		return write(file->fd, buffer, length) == length;
+	if (is(step, "readahead"))
+		return !readahead(file->fd, offset, length);
+	if (is(step, "willneed") && file->map)
+		return !madvise(file->map + offset, length, MADV_WILLNEED);
+	if (is(step, "willneed"))
+		return !posix_fadvise(file->fd, offset, length, POSIX_FADV_WILLNEED);
+	if (is(step, "dontneed"))
+		return !posix_fadvise(file->fd, offset, length, POSIX_FADV_DONTNEED);
+	if (is(step, "random"))
+		return !posix_fadvise(file->fd, 0, 0, POSIX_FADV_RANDOM);
+	if (is(step, "grow"))
+		return grow(length);
+	if (is(step, "pause"))
+		return !usleep(length) || stopped;
+	errx(1, "unknown action '%s'", step->action);
+}
+
+/* A step holds its file, which another thread of the pool may close meanwhile. */
+static void take_step(struct step *step, char *buffer)
+{
+	long long start_ns = now_ns();
+
+	if (step->file)
+		get_file(step->file, is(step, "map") || is(step, "touch"));
+	if (is(step, "open") || is(step, "map"))
+		return;
+	if (is(step, "close"))
+		put_file(step->file);
+	else if (!act(step, buffer))
+		errx(1, "%s of %lld bytes at %lld of %s failed", step->action, step->length,
+		     step->offset, step->file ? step->file->name : "memory");
+	if (step->file)
+		put_file(step->file);
+	step->end_ns = now_ns();
+	step->latency_ns = step->end_ns - start_ns;
+}
+
+static void *play(void *data)
+{
+	struct log *log = data;
+	char *buffer = checked(calloc(1, log->longest_io + 1));
+	size_t index;
+
+	while (!stopped && (!deadline_ns || now_ns() < deadline_ns) &&
+	       (index = log->next++) < log->count)
+		take_step(&log->steps[index], buffer);
+	return NULL;
+}
+
+static struct file *find_file(char *name)
+{
+	ENTRY *entry = hsearch((ENTRY) { .key = name }, FIND);
+	struct file *file;
+
+	if (entry)
+		return entry->data;
+	file = checked(calloc(1, sizeof(*file)));
+	file->name = checked(strdup(name));
+	checked(hsearch((ENTRY) { file->name, file }, ENTER));
+	return file;
+}
+
+static void read_log(struct log *log, const char *path)
+{
+	FILE *in = fopen(path, "r");
+	struct step step = {};
+	size_t room = 0;
+	char name[256];
+
+	if (!in)
+		err(1, "%s", path);
+	while (fscanf(in, "%255s %11s %lld %lld", name, step.action, &step.offset,
+		      &step.length) == 4) {
+		step.file = strcmp(name, "-") ? find_file(name) : NULL;
+		if (is(&step, "append"))
+			step.file->appended = true;
+		if ((is(&step, "read") || is(&step, "append")) &&
+		    (size_t)step.length > log->longest_io)
+			log->longest_io = step.length;
+		if (log->count == room) {
+			room = 2 * room + 64;
+			log->steps = checked(reallocarray(log->steps, room, sizeof(step)));
+		}
+		log->steps[log->count++] = step;
+	}
+	if (!feof(in))
+		errx(1, "%s: cannot read line %zu", path, log->count + 1);
+	fclose(in);
+}
+
+/* A reader that waits in readahead(2) waits all the same, so its next read counts that. */
+static void write_latencies(const struct log *log, const char *prefix, int number)
+{
+	long long advice_ns = 0;
+	char path[4096];
+	FILE *out;
+
+	snprintf(path, sizeof(path), "%s.%d.log", prefix, number);
+	out = fopen(path, "w");
+	if (!out)
+		err(1, "%s", path);
+	for (struct step *step = log->steps; step < log->steps + log->count; step++) {
+		if (is(step, "readahead") || is(step, "willneed"))
+			advice_ns += step->latency_ns;
+		if (!step->end_ns || !(is(step, "read") || is(step, "touch") ||
+				       is(step, "append") || is(step, "grow")))
+			continue;
+		fprintf(out, "%lld.%06lld, %lld, 0, %lld\n", step->end_ns / NS_PER_MS,
+			step->end_ns % NS_PER_MS, step->latency_ns + advice_ns, step->length);
+		advice_ns = 0;
+	}
+	if (fclose(out))
+		err(1, "%s", path);
+}
+
+/* The next run must find the files as this one did. */
+static void undo_appends(const struct log *log)
+{
+	for (struct step *step = log->steps; step < log->steps + log->count; step++) {
+		if (!is(step, "append") || !step->end_ns || !step->file->appended)
+			continue;
+		if (truncate(step->file->name, step->offset))
+			err(1, "%s", step->file->name);
+		step->file->appended = false;
+	}
+}
+
+static void stop(int number)
+{
+	stopped = true;
+}
+
+int main(int argc, char **argv)
+{
+	int nr_logs = argc - 4, pool;
+	pthread_attr_t small_stack;
+	pthread_t *threads;
+	struct log *logs;
+
+	if (nr_logs < 1 || atoi(argv[2]) < 1)
+		errx(2, "usage: replay OUT THREADS STOP_MS LOG...");
+	pool = atoi(argv[2]);
+	logs = checked(calloc(nr_logs, sizeof(*logs)));
+	threads = checked(calloc(nr_logs * pool, sizeof(*threads)));
+	hcreate(MAX_FILES);
+	for (int i = 0; i < nr_logs; i++)
+		read_log(&logs[i], argv[4 + i]);
+
+	signal(SIGTERM, stop);
+	if (atoll(argv[3]))
+		deadline_ns = now_ns() + atoll(argv[3]) * NS_PER_MS;
+	pthread_attr_init(&small_stack);
+	pthread_attr_setstacksize(&small_stack, STACK);
+	for (int i = 0; i < nr_logs * pool; i++)
+		if (pthread_create(&threads[i], &small_stack, play, &logs[i / pool]))
+			errx(1, "cannot start thread %d", i + 1);
+	for (int i = 0; i < nr_logs * pool; i++)
+		pthread_join(threads[i], NULL);
+
+	for (int i = 0; i < nr_logs; i++) {
+		write_latencies(&logs[i], argv[1], i + 1);
+		undo_appends(&logs[i]);
+	}
+	return 0;
+}

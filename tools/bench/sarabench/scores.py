@@ -1,0 +1,72 @@
+# SPDX-License-Identifier: GPL-2.0
+"""The one figure that each cell is about, and its ratios between policies."""
+
+import statistics
+from typing import Callable, Iterable, NamedTuple
+
+from .cells import Cell
+from .metrics import Run
+from .results import Outcome
+
+TOLERABLE_NOISE = 0.03
+# Above this share of the CPU, the disks are no longer what a cell measures.
+CPU_BOUND = 0.7
+
+
+class Score(NamedTuple):
+    unit: str
+    of: Callable[[Run], float]
+    less_is_better: bool = False
+
+
+SPEED = Score("MB/s", lambda run: float(run["mb_s"]))
+BY_KIND = {
+    "video": Score("played", lambda run: float(run["streams_played"])),
+    "isolation": Score("own MB/s", lambda run: float(run["loads"][0]["mb_s"])),
+    "latency": Score("p99 ms", lambda run: float(run["loads"][1]["p99_ms"]),
+                     less_is_better=True)}
+
+
+def of_cell(cell: Cell) -> Score:
+    return BY_KIND.get(cell.kind, SPEED)
+
+
+def score(outcome: Outcome, policy: str) -> float | None:
+    return outcome.middle(policy, of_cell(outcome.cell).of)
+
+
+def gain(cell: Cell, own: float | None, other: float | None) -> float | None:
+    """Above 1 if @own is the better score."""
+    if of_cell(cell).less_is_better:
+        own, other = other, own
+    if own is None or other is None:
+        return None
+    # Where no video plays without a stall, count that as if one did.
+    return own / other if other else max(own, 1)
+
+
+def relative(outcome: Outcome, subject: str,
+             peers: Iterable[str]) -> float | None:
+    """Against the best of @peers. A run that failed or was cut short is 0."""
+    if subject in outcome.runs and not outcome.finished(subject):
+        return 0
+    gains = (gain(outcome.cell, score(outcome, subject), score(outcome, peer))
+             for peer in peers)
+    return min((value for value in gains if value is not None), default=None)
+
+
+def noise(outcome: Outcome, policy: str = "default") -> float | None:
+    """How far apart the runs of one policy are."""
+    values = list(map(of_cell(outcome.cell).of, outcome.finished(policy)))
+    if len(values) < 2:
+        return None
+    return (max(values) - min(values)) / (statistics.median_high(values) or 1)
+
+
+def cpu_bound(outcome: Outcome) -> bool:
+    return any((outcome.figure(policy, "cpu_share") or 0) > CPU_BOUND
+               for policy in ("default", "adaptive"))
+
+
+def mean(values: list[float]) -> float:
+    return statistics.geometric_mean(values) if all(values) else 0
