@@ -98,7 +98,8 @@ def _make_load(values: Any) -> Load:
         "pattern strided needs a stride_kb of at least piece_kb":
             load.pattern == "strided" and load.stride_kb < load.piece_kb,
         f"pattern {load.pattern} takes no threads":
-            load.threads > 1 and load.pattern not in patterns.THREADED,
+            load.threads > 1 and load.pattern not in patterns.THREADED
+            and load.program == "none",
         f"pattern {load.pattern} takes no rate_mb; use think_ms":
             logged and load.rate_mb,
         f"pattern {load.pattern} cannot use engine io_uring":

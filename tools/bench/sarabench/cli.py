@@ -103,7 +103,9 @@ def do_run(args: Args) -> int:
                             output, args.jobs)
     if output.exists():
         saved = _load(args, *args.against, output).outcomes
-        _print([saved[cell.name] for cell in chosen if cell.name in saved],
+        # A cell that failed must not show the figures of --against instead.
+        measured = results.load(output).outcomes
+        _print([saved[cell.name] for cell in chosen if cell.name in measured],
                args)
     return _status(errors)
 

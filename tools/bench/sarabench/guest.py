@@ -10,7 +10,8 @@ import tempfile
 from pathlib import Path
 from typing import NamedTuple
 
-from . import HOME, REPO, BenchError, metrics, plan, policies, read_pairs
+from . import (HOME, REPO, BenchError, metrics, plan, policies, programs,
+               read_pairs)
 from .cells import Cell
 from .fio import Options
 from .results import Outcome
@@ -44,6 +45,8 @@ def _memory_mib(cell: Cell) -> int:
         readers += sum(load.readers * load.threads * load.request_kb / 1024
                        for load in cell.loads if load.engine != "mmap"
                        or load.threads == 1)
+    if cell.program:
+        readers += programs.MEMORY_MIB
     # The kernel keeps 64 bytes for each page.
     return round((cell.memory_mib + BASE_MIB + readers) * 64 / 63)
 

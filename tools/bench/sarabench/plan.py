@@ -7,7 +7,7 @@ import shutil
 import subprocess
 from pathlib import Path
 
-from . import HOME, KIB, MB, MIB, BenchError, fio, patterns
+from . import HOME, KIB, MB, MIB, BenchError, fio, patterns, programs
 from .cells import Cell, Load
 from .fio import Options
 from .patterns import File
@@ -78,6 +78,9 @@ def _layout_texts(cell: Cell, layout: list[list[list[File]]]) -> Texts:
 def _load_texts(index: int, load: Load,
                 readers: list[list[File]]) -> tuple[str, Texts]:
     """The load's command, and the files that it reads."""
+    if load.program != "none":
+        return '"$PLAN/clients"', {"clients.list": "".join(
+            " ".join(name for name, _ in files) + "\n" for files in readers)}
     name = f"load{index}"
     command = (f'fio --eta=never --minimal --output="$OUT/{name}.out" '
                f'"$PLAN/{name}.fio"')
@@ -114,6 +117,13 @@ def _limits(cell: Cell, load: Load) -> str:
     return "".join(line + "\n" for line, wanted in lines.items() if wanted)
 
 
+def _program_variables(load: Load) -> Options:
+    pieces = load.read_mib * KIB / load.files / load.piece_kb
+    return {"PROGRAM": load.program, "THREADS": load.threads,
+            "REQUEST": load.request_kb * KIB, "PIECE": load.piece_kb * KIB,
+            "PIECES": max(round(pieces), 1)}
+
+
 def controllers(cell: Cell) -> list[str]:
     """The cgroup controllers that the cell needs."""
     return (["memory"] * any(load.cgroup_mib for load in cell.loads)
@@ -141,7 +151,7 @@ def write(cell: Cell, directory: Path, scratch: Path, extra: Options) -> None:
     for index, load in enumerate(cell.loads):
         command, needed = _load_texts(index, load, layout[index])
         libraries = (["nospin"] * (emulated and command.startswith("fio"))
-                     + ["sendfile"] * cell.sendfile)
+                     + ["sendfile"] * (cell.sendfile and load.program == "none"))
         tools.update(libraries, ["replay"] * ("/replay" in command))
         preload = " ".join(f"$PLAN/{name}" for name in libraries)
         texts |= needed | {
@@ -159,6 +169,9 @@ def write(cell: Cell, directory: Path, scratch: Path, extra: Options) -> None:
         "CPU_SPEED": cell.time_scale, "CGROUP_OF": " ".join(map(str, groups)),
         "CONTROLLERS": " ".join("+" + name for name in controllers(cell)),
         **extra}
+    if cell.program:
+        programs.add(cell.program, directory)
+        variables |= _program_variables(cell.loads[0])
     texts["env"] = "".join(f"{key}={shlex.quote(str(value))}\n"
                            for key, value in variables.items())
     for name, text in texts.items():
