@@ -138,9 +138,13 @@ class Cell:
 
     @staticmethod
     def from_json(data: dict[str, Any]) -> "Cell":
-        values = dict(data)
-        values["loads"] = tuple(Load(**load) for load in data["loads"])
-        cell = Cell(**values)
+        """Keys that a later version has added are ignored."""
+        def known(cls: Any, values: dict[str, Any]) -> dict[str, Any]:
+            names = {item.name for item in dataclasses.fields(cls)}
+            return {key: values[key] for key in values if key in names}
+
+        loads = tuple(Load(**known(Load, load)) for load in data["loads"])
+        cell = Cell(**known(Cell, {**data, "loads": loads}))
         return dataclasses.replace(
             cell, family=data.get("family") or usual_family(cell))
 

@@ -40,10 +40,15 @@ def _chosen(saved: Results, patterns: str) -> list[Outcome]:
             for cell in cells.select(known, patterns)]
 
 
+def _baseline(args: Args) -> Results:
+    if args.baseline or BASELINE.exists():
+        return results.load(args.baseline or BASELINE)
+    return Results()
+
+
 def _load(args: Args, *paths: Path) -> Results:
     saved = results.load(*paths)
-    if args.baseline or BASELINE.exists():
-        saved.add_baseline(results.load(args.baseline or BASELINE))
+    saved.add_baseline(_baseline(args))
     return saved
 
 
@@ -174,7 +179,12 @@ def do_report(args: Args) -> int:
     except ModuleNotFoundError as error:
         raise BenchError(f"{error.name} is missing; "
                          "'make packages' installs it") from None
-    print(report.write(_load(args, *args.results), args.into))
+    saved = results.load(*args.against)
+    # Another kernel's adaptive runs must not pass for those of this one.
+    for outcome in saved.outcomes.values():
+        outcome.runs.pop(targets.SUBJECT, None)
+    saved.merge(results.load(*args.results))
+    print(report.write(saved, _baseline(args), args.into))
     return 0
 
 
@@ -260,7 +270,8 @@ def _parser() -> argparse.ArgumentParser:
     sub.add_argument("mechanisms", nargs="*", metavar="MECHANISM")
     sub.add_argument("--table", type=Path, default=HOME / "mechanisms.toml",
                      metavar="FILE", help="the cells of each mechanism")
-    sub = command(do_report, "write results.rst and its plots", baseline)
+    sub = command(do_report, "write results.rst and its plots",
+                  against, baseline)
     sub.add_argument("results", type=Path, nargs="+", metavar="FILE")
     sub.add_argument("--into", type=Path, default=REPO / "Documentation",
                      metavar="DIR", help="default: Documentation")

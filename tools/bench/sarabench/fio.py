@@ -92,6 +92,9 @@ def load_job(index: int, load: Load, readers: list[list[File]]) -> str:
     job = _section("global", options)
     for number, files in enumerate(readers):
         options = {"filename": [name for name, _ in files]}
+        if load.pattern == "stream" and not load.read_mib:
+            # Stop short of what a neighbour appends, and later takes back.
+            options["io_size"] = sum(size for _, size in files)
         start = load.start + number * load.join_every
         if start:
             options["startdelay"] = _duration(start)

@@ -103,7 +103,7 @@ def _counters(snapshot: Path) -> Counter[str]:
     return counters
 
 
-def _feature_stat(out: Path) -> dict[str, int | str]:
+def feature_stat(out: Path) -> dict[str, int | str]:
     """The counters' growth, and the other values at the end."""
     before = read_pairs((out / "before/stat").read_text())
     after = read_pairs((out / "after/stat").read_text())
@@ -146,7 +146,7 @@ def digest(cell: Cell, out: Path) -> Run:
         "cpu_share": counters["busy_ns"] / 1e9 / (end - start),
         "free_mib": int(meminfo["MemFree:"]) // 1024,
         "gave_up": (out / "gave-up").exists(),
-        "stat": _feature_stat(out)}
+        "stat": feature_stat(out)}
     if counters["read_media_ns"]:
         run["seeks_per_mib"] = counters["seeks"] / (delivered / MIB)
         run["media_mb_s"] = (

@@ -5,6 +5,7 @@ import random
 import shlex
 import shutil
 import subprocess
+import threading
 from pathlib import Path
 
 from . import HOME, KIB, MB, MIB, BenchError, fio, patterns, programs
@@ -23,6 +24,8 @@ BUILDS = {"replay": ["-pthread"], "sendfile": ["-shared", "-fPIC"],
           "nospin": ["-shared", "-fPIC"]}
 
 Texts = dict[str, str]
+
+_compiling = threading.Lock()
 
 
 def _directory(file_number: int) -> str:
@@ -130,15 +133,15 @@ def controllers(cell: Cell) -> list[str]:
             + ["io"] * any(load.controls_io for load in cell.loads))
 
 
-def _add_tool(name: str, directory: Path, scratch: Path) -> None:
-    """Compile it once for all cells."""
-    if not (scratch / name).exists():
-        if not shutil.which("gcc"):
-            raise BenchError("gcc is missing; 'make packages' installs it")
-        subprocess.run(["gcc", "-O2", *BUILDS[name], "-o", directory / name,
-                        HOME / f"{name}.c"], check=True)
-        (directory / name).replace(scratch / name)
-    shutil.copy(scratch / name, directory)
+def compile_tool(name: str, scratch: Path) -> Path:
+    """Once for all cells, which may be planned at the same time."""
+    with _compiling:
+        if not (scratch / name).exists():
+            if not shutil.which("gcc"):
+                raise BenchError("gcc is missing; 'make packages' installs it")
+            subprocess.run(["gcc", "-O2", *BUILDS[name], "-o", scratch / name,
+                            HOME / f"{name}.c"], check=True)
+    return scratch / name
 
 
 def write(cell: Cell, directory: Path, scratch: Path, extra: Options) -> None:
@@ -151,7 +154,8 @@ def write(cell: Cell, directory: Path, scratch: Path, extra: Options) -> None:
     for index, load in enumerate(cell.loads):
         command, needed = _load_texts(index, load, layout[index])
         libraries = (["nospin"] * (emulated and command.startswith("fio"))
-                     + ["sendfile"] * (cell.sendfile and load.program == "none"))
+                     + ["sendfile"] * (cell.sendfile
+                                       and load.program == "none"))
         tools.update(libraries, ["replay"] * ("/replay" in command))
         preload = " ".join(f"$PLAN/{name}" for name in libraries)
         texts |= needed | {
@@ -159,7 +163,7 @@ def write(cell: Cell, directory: Path, scratch: Path, extra: Options) -> None:
                                f"exec {_ionice(load)}{command}\n",
             f"load{index}.limits": _limits(cell, load)}
     for name in tools:
-        _add_tool(name, directory, scratch)
+        shutil.copy(compile_tool(name, scratch), directory)
 
     # A heap grows in the cgroup of the load that it is beside.
     groups = [0 if load.pattern == "heap" else index

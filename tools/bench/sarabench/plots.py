@@ -2,9 +2,10 @@
 """The plots of the report."""
 
 from pathlib import Path
-from typing import Any, Callable
+from typing import Any
 
-from matplotlib.figure import Figure  # type: ignore
+from matplotlib.figure import Figure as Figure  # type: ignore
+from matplotlib.ticker import LogLocator  # type: ignore
 
 from . import policies, scores, targets
 from .metrics import SERIES_STEP
@@ -110,41 +111,51 @@ def file_server(outcomes: Outcomes) -> Figure:
     return figure
 
 
-def overview(outcomes: Outcomes) -> Figure:
-    figure = Figure(figsize=(10, 1.6 + 0.2 * len(outcomes)))
+def family(outcomes: list[Outcome]) -> Figure:
+    """A row for each cell, from the greatest gain to the greatest loss."""
+    def gain(outcome: Outcome, policy: str) -> float:
+        return scores.relative(outcome, policy, ["default"]) or float("nan")
+
+    rows = sorted(outcomes, key=lambda outcome: -(
+        scores.relative(outcome, targets.SUBJECT, ["default"]) or 0))
+    figure = Figure(figsize=(10, 1.5 + 0.19 * len(rows)))
     axes = figure.subplots()
-    for policy in policies.ALL[1:]:
-        ratios = [scores.relative(outcome, policy, ["default"])
-                  for outcome in outcomes.values()]
-        axes.plot([ratio or float("nan") for ratio in ratios],
-                  range(len(ratios)), linestyle="", **_style(policy))
     axes.axvline(1, color="black", linewidth=1, label="stock default")
+    axes.plot([gain(row, scores.best_fixed(row)) for row in rows],
+              range(len(rows)), "D", color="#0072b2", markersize=5,
+              label="best fixed setting")
+    if any(row.runs.get(policies.RELEASED) not in (
+            None, row.runs[targets.SUBJECT]) for row in rows):
+        axes.plot([gain(row, policies.RELEASED) for row in rows],
+                  range(len(rows)), "x", color="#777777", markersize=5,
+                  label="released adaptive")
+    axes.plot([gain(row, targets.SUBJECT) for row in rows], range(len(rows)),
+              linestyle="", **_style(targets.SUBJECT))
     axes.set_xscale("log", base=2)
-    axes.xaxis.set_major_formatter("{x:g}")
-    axes.set_yticks(range(len(outcomes)), outcomes, fontsize=8)
-    axes.set(xlabel="against the stock default (right is better)",
-             ylim=(len(outcomes), -1))
+    axes.xaxis.set_major_formatter(lambda x, _: f"{x:.3g}")
+    if axes.get_xlim()[1] / axes.get_xlim()[0] < 32:
+        axes.xaxis.set_major_locator(LogLocator(2, (1, 1.5)))
+    axes.set_yticks(range(len(rows)), [
+        f"{row.cell.title} ({row.cell.name})" if row.cell.title
+        else row.cell.name for row in rows], fontsize=8)
+    axes.set(xlabel="times the stock default's score (right is better)",
+             ylim=(len(rows), -1))
     axes.grid(alpha=0.25)
     _legend(figure)
     return figure
 
 
-def steps(outcomes: Outcomes) -> Figure:
+def steps(outcome: Outcome) -> Figure:
     figure = Figure(figsize=(10, 4.5))
     axes = figure.subplots()
-    for outcome in outcomes.values():
-        if outcome.cell.kind != "steps":
-            continue
-        crowd = outcome.cell.loads[1]
-        axes.axvspan(crowd.start, crowd.stop, color="#eeeeee",
-                     label=f"{outcome.cell.readers} streams")
-        for policy in policies.ALL:
-            series = outcome.median(policy).get("series_mb_s", [])
-            rates = targets.smoothed(series)
-            times = [index * SERIES_STEP + targets.SMOOTHING_SECONDS / 2
-                     for index in range(len(rates))]
-            axes.plot(times, rates, **_style(policy) | {"marker": ""})
-        break
+    crowd = outcome.cell.loads[1]
+    axes.axvspan(crowd.start, crowd.stop, color="#eeeeee",
+                 label=f"{outcome.cell.readers} streams")
+    for policy in filter(outcome.finished, policies.ALL):
+        rates = targets.smoothed(outcome.median(policy)["series_mb_s"])
+        times = [index * SERIES_STEP + targets.SMOOTHING_SECONDS / 2
+                 for index in range(len(rates))]
+        axes.plot(times, rates, **_style(policy) | {"marker": ""})
     axes.set(xlabel="seconds", ylim=(0, None),
              ylabel=f"MB/s, mean of {targets.SMOOTHING_SECONDS} s")
     axes.grid(alpha=0.25)
@@ -152,14 +163,7 @@ def steps(outcomes: Outcomes) -> Figure:
     return figure
 
 
-def save(plot: Callable[[Outcomes], Figure], outcomes: Outcomes,
-         directory: Path) -> str:
-    """Return the directive that shows the plot in the report."""
-    name = plot.__name__.replace("_", "-") + ".png"
-    figure = plot(outcomes)
-    modelled = all(outcome.cell.level != "real"
-                   for outcome in outcomes.values())
+def save(figure: Figure, path: Path, modelled: bool) -> None:
     if modelled:
         figure.text(0.995, 0.005, "modelled disks", ha="right", fontsize=8)
-    figure.savefig(directory / name, dpi=90, metadata={"Software": None})
-    return f".. image:: {directory.name}/{name}\n"
+    figure.savefig(path, dpi=90, metadata={"Software": None})

@@ -67,6 +67,13 @@ class Results:
                               old.facts | outcome.facts)
         self.outcomes[outcome.cell.name] = outcome
 
+    def merge(self, later: "Results") -> None:
+        self.systems += [system for system in later.systems
+                         if system not in self.systems]
+        self.calibration = later.calibration or self.calibration
+        for outcome in later.outcomes.values():
+            self.add(outcome)
+
     def add_baseline(self, baseline: "Results") -> None:
         """Set its adaptive runs beside ours, as the released policy's."""
         for name, outcome in self.outcomes.items():
@@ -98,13 +105,12 @@ def load(*paths: Path) -> Results:
             if document["format"] != FORMAT:
                 raise BenchError(f"{path} has format {document['format']}; "
                                  f"this version reads format {FORMAT}")
-            results.systems += [system for system in document["systems"]
-                                if system not in results.systems]
-            results.calibration = (document["calibration"]
-                                   or results.calibration)
-            for entry in document["cells"]:
-                results.add(Outcome(Cell.from_json(entry["cell"]),
-                                    entry["runs"], entry["facts"]))
+            outcomes = (Outcome(Cell.from_json(entry["cell"]), entry["runs"],
+                                entry["facts"]) for entry in document["cells"])
+            results.merge(Results(
+                document["systems"],
+                {outcome.cell.name: outcome for outcome in outcomes},
+                document["calibration"]))
         except (ValueError, KeyError, TypeError):
             raise BenchError(f"{path} is not a benchmark result") from None
     return results

@@ -6,6 +6,7 @@ from typing import Callable, Iterable, NamedTuple
 
 from .cells import Cell
 from .metrics import Run
+from .policies import STOCK
 from .results import Outcome
 
 TOLERABLE_NOISE = 0.03
@@ -53,6 +54,14 @@ def relative(outcome: Outcome, subject: str,
     gains = (gain(outcome.cell, score(outcome, subject), score(outcome, peer))
              for peer in peers)
     return min((value for value in gains if value is not None), default=None)
+
+
+def best_fixed(outcome: Outcome) -> str:
+    """The stock setting with the best score."""
+    sign = -1 if of_cell(outcome.cell).less_is_better else 1
+    known = {policy: sign * value for policy in STOCK
+             if (value := score(outcome, policy)) is not None}
+    return max(known, key=lambda policy: known[policy], default="default")
 
 
 def noise(outcome: Outcome, policy: str = "default") -> float | None:
