@@ -63,7 +63,7 @@ def _released(scratch: Path) -> Checks:
         saved["cgroup-32"], "adaptive", ["default"]) is None,
         "a run that was cut short is no figure")
     page = _bench("report", path, "--into", scratch / "report").strip()
-    yield (bool(page) and "files-raid6" in Path(page).read_text(),
+    yield (bool(page) and "Longest read" in Path(page).read_text(),
            "a released result is reported")
 
 
