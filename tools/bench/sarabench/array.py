@@ -17,7 +17,7 @@ from typing import Iterator
 from . import HOME, MIB, BenchError, metrics, plan, policies, read_pairs
 from .cells import Cell
 from .guest import fio_version
-from .results import Outcome
+from .results import Outcome, Runs
 
 CGROUPS = Path("/sys/fs/cgroup")
 
@@ -162,8 +162,9 @@ class Array:
             if self.process and self.process.returncode is None:
                 os.killpg(self.process.pid, signal.SIGTERM)
 
-    def measure(self, cell: Cell, sequence: list[str]) -> Outcome:
-        outcome = Outcome(cell)
+    def measure(self, cell: Cell, sequence: list[str],
+                earlier: Runs | None = None) -> Outcome:
+        outcome = Outcome(cell, earlier or {})
         with (tempfile.TemporaryDirectory(dir=self.scratch) as work,
               tempfile.TemporaryDirectory(dir=self.directory,
                                           prefix="sara-bench.") as data):

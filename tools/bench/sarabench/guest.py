@@ -14,7 +14,7 @@ from . import (HOME, REPO, BenchError, metrics, plan, policies, programs,
                read_pairs)
 from .cells import Cell
 from .fio import Options
-from .results import Outcome
+from .results import Outcome, Runs
 
 BUILD_FILES = ("arch/x86/boot/bzImage", "diskmodel/diskmodel.ko")
 SCRIPTS = Path("/repo") / HOME.relative_to(REPO) / "sh"
@@ -158,8 +158,9 @@ class Guest:
         cell = outcome.cell
         plan.write(cell, share / "plan", self.scratch, _variables(cell))
         # Each policy's Nth run finds the spindles in the same positions.
+        made = [policy for policy, runs in outcome.runs.items() for _ in runs]
         (share / "plan/runs").write_text("".join(
-            f"{number} {todo[:number].count(policy)} "
+            f"{number} {(made + todo[:number]).count(policy)} "
             f"{self._settings(cell, policy)}\n"
             for number, policy in enumerate(todo)))
         succeeded, output, spent = self.boot(
@@ -184,8 +185,9 @@ class Guest:
             runs.append(metrics.digest(cell, share / str(number)))
         return []
 
-    def measure(self, cell: Cell, sequence: list[str]) -> Outcome:
-        outcome = Outcome(cell, facts={"host_seconds": 0})
+    def measure(self, cell: Cell, sequence: list[str],
+                earlier: Runs | None = None) -> Outcome:
+        outcome = Outcome(cell, earlier or {}, facts={"host_seconds": 0})
         for todo in _boots(sequence):
             while todo:
                 with tempfile.TemporaryDirectory(dir=self.scratch) as share:

@@ -13,12 +13,14 @@ from .metrics import Run
 
 FORMAT = 1
 
+Runs = dict[str, list[Run]]
+
 
 @dataclass
 class Outcome:
     """One cell's runs, by policy."""
     cell: Cell
-    runs: dict[str, list[Run]] = field(default_factory=dict)
+    runs: Runs = field(default_factory=dict)
     facts: dict[str, Any] = field(default_factory=dict)
 
     def finished(self, policy: str) -> list[Run]:

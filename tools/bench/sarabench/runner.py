@@ -9,7 +9,7 @@ from typing import Protocol
 
 from . import BenchError, policies, results
 from .cells import Cell
-from .results import Outcome, Results
+from .results import Outcome, Results, Runs
 
 # A cell and its policies; None stands for all of them.
 Job = tuple[Cell, list[str] | None]
@@ -18,7 +18,9 @@ Job = tuple[Cell, list[str] | None]
 class Target(Protocol):
     system: dict[str, str]
 
-    def measure(self, cell: Cell, sequence: list[str]) -> Outcome: ...
+    def measure(self, cell: Cell, sequence: list[str],
+                earlier: Runs | None = None) -> Outcome:
+        """Add a run of each policy in @sequence to the @earlier ones."""
 
     def stop(self) -> None: ...
 
@@ -33,15 +35,21 @@ def resume(path: Path, system: dict[str, str]) -> Results:
     return saved
 
 
+def _earlier(saved: Results, cell: Cell) -> Runs:
+    old = saved.outcomes.get(cell.name)
+    if not old or not old.cell.same_experiment(cell):
+        return {}
+    return {policy: list(runs) for policy, runs in old.runs.items()}
+
+
 def missing(saved: Results, cell: Cell, names: list[str] | None) -> list[str]:
     """The runs to make, in order. The default runs again last, for noise."""
-    wanted = names or [*policies.ALL, *cell.variants]
-    old = saved.outcomes.get(cell.name)
-    done = old.runs if old and old.cell.same_experiment(cell) else {}
-    lacking = [name for name in wanted if len(done.get(name, []))
-               < cell.repeats + (name == "default")]
-    lacking.sort(key=lambda name: (name != "default", name != "adaptive"))
-    return lacking * cell.repeats + ["default"] * ("default" in lacking)
+    wanted = sorted(names or [*policies.ALL, *cell.variants],
+                    key=lambda name: (name != "default", name != "adaptive"))
+    earlier = _earlier(saved, cell)
+    rounds = [wanted] * cell.repeats + [["default"] * ("default" in wanted)]
+    return [name for number, due in enumerate(rounds) for name in due
+            if number >= len(earlier.get(name, []))]
 
 
 def _cost(cell: Cell, sequence: list[str]) -> float:
@@ -75,7 +83,8 @@ def run(target: Target, work: list[Job], output: Path,
 
     pool = ThreadPoolExecutor(jobs)
     try:
-        futures = {pool.submit(target.measure, *job): job for job in todo}
+        futures = {pool.submit(target.measure, *job, _earlier(saved, job[0])):
+                   job for job in todo}
         for count, future in enumerate(as_completed(futures), 1):
             try:
                 saved.add(future.result())
