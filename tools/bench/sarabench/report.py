@@ -29,9 +29,9 @@ every figure of every cell::
 HEADLINE = """\
 Each figure is a geometric mean of the adaptive mode's gain: against the stock
 default, and against whichever of four fixed ``read_ahead_kb`` settings is best
-in each cell. Above 1 is better. A cell is scored by its throughput, or where
-it has two parties by what the one that matters gets: its own throughput, its
-p99, or its video streams played. The held-out cells also count in their
+in each cell. Above 1 is better. A cell is scored by its throughput. Where one
+of two parties needs protection, it is scored by that party's own throughput,
+its p99, or its video streams played. The held-out cells also count in their
 families.
 """
 LOSSES = """\

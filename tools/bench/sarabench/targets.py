@@ -64,6 +64,12 @@ def _plain_streams(cell: Cell) -> bool:
             and _is_stream(cell.loads[0]))
 
 
+def _read_once(cell: Cell) -> bool:
+    """Rebuilding, filling a cache and stopping read more under any policy."""
+    return (_plain_streams(cell) and not cell.degraded
+            and cell.volume != "cache" and not cell.loads[0].stop)
+
+
 def _long_streams(cell: Cell) -> bool:
     load = cell.loads[0]
     return (_plain_streams(cell) and cell.family in ("streams", "paper")
@@ -226,8 +232,7 @@ TARGETS = (
     Target("Instructions per byte on a device that gets nothing",
            _kind("no-strip"), _cpu, 1.005, at_most=True),
     Target("Bytes read per byte delivered by plain streams",
-           lambda cell: _plain_streams(cell) and not cell.loads[0].stop,
-           _own("read_per_delivered"), 1.10, 1.02, at_most=True),
+           _read_once, _own("read_per_delivered"), 1.10, 1.02, at_most=True),
     Target("Share of the phase spent settling when the load rises",
            _kind("steps"), _settling(rising=True), 0.5, at_most=True),
     Target("Share of the phase spent settling when the load falls",
