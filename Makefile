@@ -17,6 +17,8 @@ Test it
   check-deb     build, install and boot the package from a fresh clone
 
 Change it
+  fold          put your edits to mm/, block/ and so on into the patches that
+                they mend (PATCH=N: into patch N, which a new file needs)
   tree          make a git tree of the kernel with one commit per patch
   export        write patches/ and the added files from that tree
   build         build the guest kernel
@@ -40,7 +42,7 @@ override SARA_CACHE := $(call expand_home,$(SARA_CACHE))
 export KERNEL_SRC KERNEL_TREE SARA_CACHE
 
 .PHONY: help demo shell bench deb test kunit lint torture mutants build-matrix \
-	check-deb tree export build packages clean
+	check-deb fold tree export build packages clean
 .NOTPARALLEL:
 .SILENT:
 
@@ -62,7 +64,7 @@ deb:
 	scripts/deb $(DEB_ARGS)
 
 test:
-	scripts/packages build guest test bench
+	scripts/packages build guest test bench fold
 	scripts/test $(TESTS)
 
 kunit: build
@@ -87,6 +89,10 @@ build-matrix:
 check-deb:
 	scripts/packages build guest test deb check-deb
 	scripts/check-deb
+
+fold:
+	scripts/packages build fold
+	scripts/fold $(PATCH)
 
 tree:
 	scripts/packages build

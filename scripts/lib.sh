@@ -71,6 +71,13 @@ series_added_files() {
 	     /^new file mode / { print path }' "$PATCHES"/*.patch | sort -u
 }
 
+# The files in this repository that are laid over the patched kernel.
+source_files() {
+	(cd "$REPO" && find block drivers fs include mm tools/testing \
+			    Documentation/{ABI,admin-guide} -type f 2>/dev/null || true) |
+		grep -Ev '(~|\.(orig|rej|swp|o))$' | sort
+}
+
 # extract_added_files DIR: write those files, as the series leaves them, to DIR.
 extract_added_files() {
 	local patch only
