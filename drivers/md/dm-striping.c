@@ -34,7 +34,7 @@ static bool compare_segments(struct dm_table *t, struct dm_target *known,
 		alike = other.strip_sectors == view->strip_sectors &&
 			(other.disks == view->disks || other.array == view->array);
 	}
-	blk_striping_release(&other);
+	blk_striping_reset(&other, BLK_STRIPING_NO_STRIP);
 	return alike;
 }
 

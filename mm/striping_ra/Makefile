@@ -1,11 +1,25 @@
 # SPDX-License-Identifier: GPL-2.0
 
-obj-y += hooks.o window.o read.o
-obj-y += paper.o paper-stream.o
-obj-y += room.o
+obj-y += cache.o
+obj-y += paper.o
 obj-y += gate.o
-obj-y += adaptive.o adaptive-state.o adaptive-stream.o
-obj-y += adaptive-around.o
+obj-y += device.o
+obj-y += account.o
+obj-y += map.o
+obj-y += submit.o
+obj-y += paper-stream.o
+obj-y += size.o
+obj-y += usage.o
+obj-y += memory.o
+obj-y += adaptive.o
+obj-y += stream.o
+obj-y += around.o
+obj-y += willneed.o
+obj-y += prepare.o
+obj-y += hooks.o
+obj-$(CONFIG_STRIPING_AWARE_READAHEAD_DEBUG) += debug.o
 
 obj-$(CONFIG_STRIPING_AWARE_READAHEAD_KUNIT_TEST) += tests/layout.o
-obj-$(CONFIG_STRIPING_AWARE_READAHEAD_KUNIT_TEST) += tests/paper.o tests/adaptive.o
+obj-$(CONFIG_STRIPING_AWARE_READAHEAD_KUNIT_TEST) += tests/paper.o
+obj-$(CONFIG_STRIPING_AWARE_READAHEAD_KUNIT_TEST) += tests/size.o
+obj-$(CONFIG_STRIPING_AWARE_READAHEAD_KUNIT_TEST) += tests/cost.o

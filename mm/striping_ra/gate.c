@@ -1,186 +1,311 @@
 // SPDX-License-Identifier: GPL-2.0
 /*
- * Bounds the readahead that an array has in flight.
+ * Bounds the readahead that a set of disks has in flight.
  *
  * A reader who misses while the queue is full would sleep until the windows
- * before its own were done.  It does that here instead, without any pages.  A
- * completion that makes room wakes the first sleeper in line, so the cost does
- * not grow with the line.
+ * before its own were done.  It does that here instead, without any pages or
+ * locks, and other I/O does not have to wait behind its window.  Waiters go in
+ * sweeps over the array, in which each gets one window and seeks are short.
  *
- * Nobody holds the gate, and nobody depends on another waiter.  Each has a
- * timeout, by its place in line, after which it looks for itself.  It goes on
- * if there is room, if the array is idle or stuck, or if it is overdue.
+ * Windows whose readers cannot wait are only counted.  However many of them
+ * there are, the line may have as much in flight.
+ *
+ * A window is done when its folios are unlocked, which works the same on any
+ * stack of drivers.  If none gets done for seconds, those in flight are written
+ * off, so a stuck device or reader blocks nobody for ever.
  */
 #include <linux/freezer.h>
+#include <linux/rbtree.h>
 #include <linux/sched/signal.h>
+#include <linux/slab.h>
+#include <linux/wait_bit.h>
 
+#include "../internal.h"
+#include "cache.h"
+#include "debug.h"
 #include "gate.h"
 
 enum {
-	/* Without a wake-up, look again well before the queue can run dry. */
-	WATCH_JIFFIES	= HZ / 20,
-	/* Even a seeking array gets through a quarter of its queue in this. */
-	STUCK_JIFFIES	= HZ,
-	/* For this long, what was stuck does not count. */
-	EXCUSED_JIFFIES	= 8 * HZ,
-	/* Longer than a small read takes behind a full queue. */
-	SHARED_JIFFIES	= 2 * HZ,
+	/* A window leaves in parts, so that the next starts before the disks idle. */
+	MAX_PARTS	= 8,
+	MIN_PART_PAGES	= SZ_512K >> PAGE_SHIFT,
+	/* Even a rebuilding array finishes some part in this time. */
+	STUCK_JIFFIES	= 2 * HZ,
 };
 
-unsigned long ra_gate_in_flight(const struct striping_ra *sra)
-{
-	return sra->load.ra_pages +
-	       atomic_read(&sra->view.array->gate.reserved_pages);
-}
+struct ra_gate {
+	refcount_t ref;
+	spinlock_t lock;		/* for all below */
+	struct rb_root_cached line;
+	unsigned int waiters;
+	unsigned int windows;
+	unsigned long pages[2];		/* in flight, by ra_ticket.queued */
+	unsigned long moved_at;		/* jiffies */
+	unsigned int epoch;		/* of what has not been written off */
 
-/* Has the array seen reads other than windows of late? */
-bool ra_gate_is_shared(const struct striping_ra *sra)
-{
-	return jiffies - READ_ONCE(sra->view.array->gate.other_read_at) < SHARED_JIFFIES;
-}
-
-/* Or one reader who is throttled below the array would shut out the rest. */
-static unsigned long with_stuck(const struct striping_ra_gate *gate, unsigned long queue)
-{
-	if (jiffies - READ_ONCE(gate->stuck_at) < EXCUSED_JIFFIES)
-		return queue + READ_ONCE(gate->stuck_pages);
-	return queue;
-}
-
-/*
- * Can a window go at once?  @small ones may jump the line and overfill the
- * queue by half, so that short files do not wait behind long streams.
- */
-bool ra_gate_is_open(const struct striping_ra *sra, unsigned long queue,
-		     bool small)
-{
-	const struct striping_ra_gate *gate = &sra->view.array->gate;
-
-	if (small)
-		queue += queue / 2;
-	else if (atomic_read(&gate->waiters))
-		queue /= 4;
-	return ra_gate_in_flight(sra) < with_stuck(gate, queue);
-}
-
-/* Return false if a table reload has taken the array away. */
-static bool refresh_load(struct striping_ra *sra)
-{
-	struct blk_striping_view view = { };
-	bool same_array;
-
-	blk_striping_lookup(&view, sra->bdev, sra->sector);
-	same_array = view.array == sra->view.array;
-	if (same_array)
-		blk_striping_get_load(&view, &sra->load);
-	blk_striping_release(&view);
-	return same_array;
-}
+	u64 sweep;
+	u64 place;
+	/* How many may still join this sweep: those in flight when it began. */
+	unsigned int latecomers;
+};
 
 struct waiter {
-	struct wait_queue_entry entry;
-	unsigned long queue;
-	unsigned int place;
-	/* The value of done_pages at which it has waited long enough. */
-	unsigned long due;
-	unsigned long checked_at;	/* jiffies */
-	unsigned long checked_pages;
+	struct rb_node node;
+	struct ra_ticket *ticket;
+	struct task_struct *task;
+	u64 sweep;
+	u64 place;
+	bool entered;
 };
 
-/* Return false if nobody woke the waiter. */
-static bool sleep_in_line(struct striping_ra *sra, struct waiter *waiter)
-{
-	struct striping_ra_gate *gate = &sra->view.array->gate;
-	long timeout = (long)waiter->place * WATCH_JIFFIES;
+struct flight {
+	struct ra_ticket ticket;
+	atomic_t pending;
+	struct part {
+		struct wait_page_queue unlock;
+		unsigned int pages;
+	} parts[];
+};
 
-	spin_lock_irq(&gate->line.lock);
-	if (list_is_first(&waiter->entry.entry, &gate->line.head)) {
-		/* No completion is seen on an array whose load is sampled. */
-		timeout = sra->view.sampled ? 1 : WATCH_JIFFIES;
-		WRITE_ONCE(gate->wake_below, with_stuck(gate, waiter->queue));
+struct ra_gate *ra_gate_alloc(gfp_t gfp)
+{
+	struct ra_gate *gate = kzalloc(sizeof(*gate), gfp);
+
+	if (gate) {
+		refcount_set(&gate->ref, 1);
+		spin_lock_init(&gate->lock);
 	}
-	set_current_state(TASK_KILLABLE);
-	spin_unlock_irq(&gate->line.lock);
-	return io_schedule_timeout(timeout);
+	return gate;
 }
 
-static void check_progress(struct striping_ra *sra, struct waiter *waiter)
+void ra_gate_put(struct ra_gate *gate)
 {
-	struct striping_ra_gate *gate = &sra->view.array->gate;
+	if (refcount_dec_and_test(&gate->ref))
+		kfree(gate);
+}
 
-	if (jiffies - waiter->checked_at < STUCK_JIFFIES)
+unsigned int ra_gate_waiters(const struct ra_gate *gate)
+{
+	return data_race(gate->waiters);
+}
+
+unsigned int ra_gate_readers(const struct ra_gate *gate)
+{
+	return data_race(gate->waiters + gate->windows);
+}
+
+static bool has_room(const struct ra_gate *gate, const struct ra_ticket *ticket)
+{
+	return gate->pages[true] < max(ticket->queue, gate->pages[false]) || !gate->pages[true];
+}
+
+static void enter(struct ra_gate *gate, struct ra_ticket *ticket)
+{
+	if (ticket->queued)
+		gate->moved_at = jiffies;
+	gate->pages[ticket->queued] += ticket->pages;
+	gate->windows++;
+	ticket->epoch = gate->epoch;
+	refcount_inc(&gate->ref);
+}
+
+static struct waiter *to_waiter(const struct rb_node *node)
+{
+	return rb_entry_safe(node, struct waiter, node);
+}
+
+static bool goes_before(struct rb_node *a, const struct rb_node *b)
+{
+	const struct waiter *x = to_waiter(a), *y = to_waiter(b);
+
+	return x->sweep != y->sweep ? x->sweep < y->sweep : x->place < y->place;
+}
+
+static void join_line(struct ra_gate *gate, struct waiter *waiter)
+{
+	waiter->place = striping_ra_uses(STRIPING_RA_USE_SWEEP) ? waiter->ticket->place : 0;
+	waiter->sweep = gate->sweep + 1;
+	if (gate->latecomers && waiter->place > gate->place) {
+		gate->latecomers--;
+		waiter->sweep = gate->sweep;
+	}
+	rb_add_cached(&waiter->node, &gate->line, goes_before);
+	gate->waiters++;
+}
+
+static void leave_line(struct ra_gate *gate, struct waiter *waiter)
+{
+	rb_erase_cached(&waiter->node, &gate->line);
+	gate->waiters--;
+}
+
+static void admit_waiters(struct ra_gate *gate)
+{
+	struct waiter *waiter;
+
+	while ((waiter = to_waiter(rb_first_cached(&gate->line))) &&
+	       has_room(gate, waiter->ticket)) {
+		if (waiter->sweep != gate->sweep)
+			gate->latecomers = gate->windows;
+		gate->sweep = waiter->sweep;
+		gate->place = waiter->place;
+
+		leave_line(gate, waiter);
+		enter(gate, waiter->ticket);
+		WRITE_ONCE(waiter->entered, true);
+		/* The waiter takes the lock before it returns. */
+		wake_up_process(waiter->task);
+	}
+}
+
+static void write_off_if_stuck(struct ra_gate *gate)
+{
+	if (!gate->pages[true] || jiffies - gate->moved_at < STUCK_JIFFIES)
 		return;
-	if (sra->load.done_pages - waiter->checked_pages < waiter->queue / 4) {
-		WRITE_ONCE(gate->stuck_pages, ra_gate_in_flight(sra));
-		WRITE_ONCE(gate->stuck_at, jiffies);
+	gate->epoch++;
+	gate->pages[false] = 0;
+	gate->pages[true] = 0;
+	gate->windows = 0;
+	admit_waiters(gate);
+}
+
+/* Always succeeds for a ticket that is not queued. */
+bool ra_gate_try_enter(struct ra_ticket *ticket)
+{
+	struct ra_gate *gate = ticket->gate;
+
+	guard(spinlock_irqsave)(&gate->lock);
+	write_off_if_stuck(gate);
+	if (ticket->queued && (gate->waiters || !has_room(gate, ticket)))
+		return false;
+	enter(gate, ticket);
+	return true;
+}
+
+/* Wait in line for the window of a reader who wants the page at @index. */
+enum ra_gate_result ra_gate_wait(struct ra_ticket *ticket, struct address_space *mapping,
+				 pgoff_t index)
+{
+	struct waiter waiter = { .ticket = ticket, .task = current };
+	struct wait_queue_head *arrivals = __var_waitqueue(mapping);
+	enum ra_gate_result result = RA_GATE_CACHED;
+	struct ra_gate *gate = ticket->gate;
+	struct wait_bit_queue_entry entry;
+
+	scoped_guard(spinlock_irqsave, &gate->lock) {
+		join_line(gate, &waiter);
+		admit_waiters(gate);
 	}
-	waiter->checked_at = jiffies;
-	waiter->checked_pages = sra->load.done_pages;
+
+	init_wait_var_entry(&entry, mapping, 0);
+	for (;;) {
+		prepare_to_wait(arrivals, &entry.wq_entry, TASK_INTERRUPTIBLE);
+		if (READ_ONCE(waiter.entered) || ra_cache_has(mapping, index))
+			break;
+		if (signal_pending(current) || freezing(current)) {
+			result = RA_GATE_INTERRUPTED;
+			break;
+		}
+		if (io_schedule_timeout(STUCK_JIFFIES))
+			continue;
+		scoped_guard(spinlock_irqsave, &gate->lock)
+			write_off_if_stuck(gate);
+	}
+	finish_wait(arrivals, &entry.wq_entry);
+
+	guard(spinlock_irqsave)(&gate->lock);
+	if (waiter.entered)
+		return RA_GATE_ENTERED;
+	leave_line(gate, &waiter);
+	admit_waiters(gate);
+	return result;
 }
 
-static bool may_go(struct striping_ra *sra, struct waiter *waiter, bool woken)
+static void give_back(const struct ra_ticket *ticket, unsigned int pages, bool last)
 {
-	check_progress(sra, waiter);
-	/* A waker's own window may not have reached the array yet. */
-	if (!woken && !sra->load.ios)
-		return true;
-	return ra_gate_in_flight(sra) < with_stuck(&sra->view.array->gate, waiter->queue) ||
-	       (long)(sra->load.done_pages - waiter->due) >= 0;
+	struct ra_gate *gate = ticket->gate;
+
+	scoped_guard(spinlock_irqsave, &gate->lock) {
+		if (ticket->epoch == gate->epoch) {
+			if (ticket->queued)
+				gate->moved_at = jiffies;
+			gate->pages[ticket->queued] -= pages;
+			gate->windows -= last;
+			admit_waiters(gate);
+		}
+	}
+	if (last)
+		ra_gate_put(gate);
 }
 
-static bool must_leave(void)
+static void put_flight(struct flight *flight)
 {
-	return fatal_signal_pending(current) || freezing(current);
+	if (atomic_dec_and_test(&flight->pending)) {
+		give_back(&flight->ticket, 0, true);
+		kfree(flight);
+	}
 }
 
-/**
- * ra_gate_wait - Wait in line until less than @queue is in flight.
- * @sra: The window.  Its load is fresh on return.
- * @queue: What the array should have in flight.
- * @share: The most that each reader in line will get.
- *
- * Windows that pass no gate may keep the queue full.  The line still gets half
- * of what the array reads.  Call ra_gate_leave() afterwards, in any case.
- *
- * Return: false if the reader is being killed or frozen.
- */
-bool ra_gate_wait(struct striping_ra *sra, unsigned long queue, unsigned int share)
+static int part_done(struct wait_queue_entry *entry, unsigned int mode, int sync, void *key)
 {
-	struct striping_ra_gate *gate = &sra->view.array->gate;
-	struct waiter waiter = {
-		.queue = queue,
-		.place = atomic_inc_return(&gate->waiters),
-		.checked_at = jiffies,
-		.checked_pages = sra->load.done_pages,
-	};
-	bool woken;
+	struct part *part = container_of(entry, struct part, unlock.wait);
+	struct flight *flight = entry->private;
 
-	waiter.due = sra->load.done_pages + ra_gate_in_flight(sra) +
-		     2UL * waiter.place * share;
-	striping_ra_count(sra, STRIPING_RA_WAITS, 1);
-	init_waitqueue_entry(&waiter.entry, current);
-	add_wait_queue_exclusive(&gate->line, &waiter.entry);
-	do {
-		woken = sleep_in_line(sra, &waiter);
-	} while (!must_leave() && refresh_load(sra) && !may_go(sra, &waiter, woken));
-	remove_wait_queue(&gate->line, &waiter.entry);
-	return !must_leave();
+	if (!wake_page_match(&part->unlock, key))
+		return 0;
+
+	list_del(&entry->entry);
+	give_back(&flight->ticket, part->pages, false);
+	put_flight(flight);
+	return 0;
 }
 
-/* Have the next in line look, now that the last one's window is reserved. */
-void ra_gate_leave(struct striping_ra_gate *gate)
+/* Return false if the page at @index is not being read. */
+static bool watch_part(struct flight *flight, struct part *part,
+		       struct address_space *mapping, pgoff_t index)
 {
-	atomic_dec(&gate->waiters);
-	wake_up(&gate->line);
+	struct folio *folio = filemap_get_folio(mapping, index);
+	bool watched;
+
+	if (IS_ERR(folio))
+		return false;
+
+	init_waitqueue_func_entry(&part->unlock.wait, part_done);
+	part->unlock.wait.private = flight;
+	atomic_inc(&flight->pending);
+	watched = !folio_test_uptodate(folio) && folio_call_on_unlock(folio, &part->unlock);
+	if (!watched)
+		atomic_dec(&flight->pending);
+	folio_put(folio);
+	return watched;
 }
 
-/* Count a window as in flight while its pages are allocated and submitted. */
-void ra_gate_reserve(struct striping_ra_gate *gate, unsigned int size)
+/* The @submitted pages from @start count as in flight until they are read. */
+void ra_gate_leave(struct ra_ticket *ticket, struct address_space *mapping, pgoff_t start,
+		   unsigned int submitted)
 {
-	atomic_add(size, &gate->reserved_pages);
-}
+	unsigned int parts = clamp(submitted / MIN_PART_PAGES, 1, MAX_PARTS);
+	unsigned int unwatched = ticket->pages;
+	struct flight *flight = NULL;
 
-void ra_gate_unreserve(struct striping_ra_gate *gate, unsigned int size)
-{
-	atomic_sub(size, &gate->reserved_pages);
+	if (submitted)
+		flight = kmalloc(struct_size(flight, parts, parts), GFP_NOWAIT);
+	if (!flight) {
+		give_back(ticket, ticket->pages, true);
+		return;
+	}
+
+	flight->ticket = *ticket;
+	atomic_set(&flight->pending, 1);
+	for (unsigned int i = 0; i < parts; i++) {
+		unsigned int pages = min(submitted, ticket->pages) / parts;
+
+		flight->parts[i].pages = pages;
+		if (watch_part(flight, &flight->parts[i], mapping,
+			       start + submitted * (i + 1) / parts - 1))
+			unwatched -= pages;
+	}
+	if (unwatched)
+		give_back(ticket, unwatched, false);
+	put_flight(flight);
 }

@@ -13,11 +13,19 @@
  * The hooks here take a decision over from mm/readahead.c if the file lies on
  * such an array.  Whenever something is not known, they hand it back.
  *
- * A mode's *-stream.c file finds out what the reader is doing and asks its
- * policy, which is arithmetic alone, for a size.  window.c maps the file onto
- * the strips, and read.c hands the result to the file system.
+ * Data flows one way, from the block layer's facts to the file system:
+ *
+ *	hooks.c		is the file on such an array, and in which mode?
+ *	stream.c	who reads, and how far has it come?
+ *	size.c		how large should its window be?  Start reading there.
+ *	gate.c		may the window go now?
+ *	map.c		where are the strips?
+ *	submit.c	hand the window to the file system
+ *
+ * paper*.c stand in for the three in the middle in the basic and extended modes.
  */
-#include "window.h"
+#include "decision.h"
+#include "state.h"
 
 static void take_snapshot(struct striping_ra *sra, unsigned long req_count)
 {
@@ -28,6 +36,7 @@ static void take_snapshot(struct striping_ra *sra, unsigned long req_count)
 	sra->last = data_race(*ractl->ra);
 	barrier();
 	sra->file_end = striping_ra_file_end(ractl->mapping);
+	sra->used = STRIPING_RA_ALL;
 
 	/* A fault passes the maximum as its request, but needs one page. */
 	if (!striping_ra_hinted(sra, STRIPING_RA_READ))
@@ -38,12 +47,13 @@ static void take_snapshot(struct striping_ra *sra, unsigned long req_count)
 /* Spares random reads the lookup.  mm/readahead.c reads them as they are. */
 static bool is_standalone(const struct striping_ra *sra)
 {
-	return !sra->marker && !striping_ra_adjacent(sra) &&
+	return !sra->marker && !striping_ra_adjacent(sra) && !striping_ra_has_state(&sra->last) &&
 	       sra->index - sra->last.start > sra->last.size &&
 	       sra->request <= sra->last.ra_pages &&
 	       !striping_ra_cached(sra, sra->index - 1);
 }
 
+/* Call under rcu_read_lock(). */
 static struct block_device *possible_array(struct address_space *mapping)
 {
 	struct ra_extent extent;
@@ -54,11 +64,34 @@ static struct block_device *possible_array(struct address_space *mapping)
 	return extent.bdev;
 }
 
-static bool is_active(struct striping_ra *sra)
+static bool is_possible(struct address_space *mapping)
 {
-	blk_striping_lookup(&sra->view, sra->bdev, 0);
+	guard(rcu)();
+	return possible_array(mapping);
+}
+
+/* Call close_device() afterwards, in any case. */
+static bool open_device(struct striping_ra *sra)
+{
+	struct block_device *bdev;
+
+	guard(rcu)();
+	bdev = possible_array(sra->ractl->mapping);
+	if (!bdev)
+		return false;
+
+	sra->dev = bdev->bd_dev;
+	sra->bdi = bdi_get(bdev->bd_disk->bdi);
+	blk_striping_lookup(&sra->info, bdev, 0);
 	sra->mode = striping_ra_knob(sra, BLK_STRIPING_MODE);
-	return sra->view.state == BLK_STRIPING_ACTIVE;
+	return sra->info.state == BLK_STRIPING_ACTIVE;
+}
+
+static void close_device(struct striping_ra *sra)
+{
+	blk_striping_release(&sra->info);
+	if (sra->bdi)
+		bdi_put(sra->bdi);
 }
 
 /* The usual ramp never shrinks a window, so it must not inherit one of ours. */
@@ -77,28 +110,23 @@ static void hand_back(struct file_ra_state *ra)
 	WRITE_ONCE(ra->intact_size, 0);
 }
 
-static noinline bool decide(struct readahead_control *ractl,
-			    struct block_device *bdev, struct folio *marker,
+static noinline bool decide(struct readahead_control *ractl, struct folio *marker,
 			    unsigned long req_count)
 {
-	struct striping_ra sra = {
-		.ractl = ractl,
-		.bdev = bdev,
-		.marker = marker,
-	};
+	struct striping_ra sra = { .ractl = ractl, .marker = marker };
 	bool done;
 
 	take_snapshot(&sra, req_count);
 	if (is_standalone(&sra))
 		return false;
 
-	if (!is_active(&sra))
+	if (!open_device(&sra))
 		done = false;
 	else if (sra.mode == STRIPING_RA_ADAPTIVE)
 		done = adaptive_ra_stream(&sra);
 	else
 		done = paper_ra_stream(&sra);
-	blk_striping_release(&sra.view);
+	close_device(&sra);
 
 	if (!done)
 		hand_back(ractl->ra);
@@ -108,11 +136,8 @@ static noinline bool decide(struct readahead_control *ractl,
 bool striping_ra_marker(struct readahead_control *ractl, struct folio *folio,
 			unsigned long req_count)
 {
-	struct block_device *bdev;
-
-	bdev = ractl->_hints ? possible_array(ractl->mapping) : NULL;
-	if (bdev)
-		return decide(ractl, bdev, folio, req_count);
+	if (ractl->_hints && is_possible(ractl->mapping))
+		return decide(ractl, folio, req_count);
 
 	hand_back(ractl->ra);
 	return false;
@@ -123,21 +148,50 @@ bool striping_ra_miss(struct readahead_control *ractl, unsigned long req_count)
 	return striping_ra_marker(ractl, NULL, req_count);
 }
 
-/* Called with the usual read-around window in the file's state. */
 bool striping_ra_around(struct readahead_control *ractl)
 {
-	struct block_device *bdev = possible_array(ractl->mapping);
+	struct striping_ra sra;
+	bool done = false;
+
+	if (!is_possible(ractl->mapping)) {
+		hand_back(ractl->ra);
+		return false;
+	}
+
+	sra = (struct striping_ra) { .ractl = ractl };
+	take_snapshot(&sra, 1);
+	if (open_device(&sra) && sra.mode == STRIPING_RA_ADAPTIVE)
+		done = adaptive_ra_around(&sra);
+	else
+		hand_back(ractl->ra);
+	close_device(&sra);
+	return done;
+}
+
+bool striping_ra_willneed(struct file *file, pgoff_t index, unsigned long nr_pages)
+{
+	DEFINE_READAHEAD(ractl, file, &file->f_ra, file->f_mapping, index);
+	unsigned int usual = READ_ONCE(file->f_ra.ra_pages);
 	struct striping_ra sra;
 	bool done;
 
-	WRITE_ONCE(ractl->ra->intact_size, 0);
-	if (!bdev)
+	if (!usual || nr_pages <= usual || !is_possible(file->f_mapping))
 		return false;
 
-	sra = (struct striping_ra) { .ractl = ractl, .bdev = bdev };
+	sra = (struct striping_ra) { .ractl = &ractl };
 	take_snapshot(&sra, 1);
-	done = is_active(&sra) && sra.mode == STRIPING_RA_ADAPTIVE &&
-	       adaptive_ra_around(&sra);
-	blk_striping_release(&sra.view);
+	done = open_device(&sra) && sra.mode == STRIPING_RA_ADAPTIVE &&
+	       adaptive_ra_willneed(&sra, nr_pages);
+	close_device(&sra);
 	return done;
+}
+
+void striping_ra_waited(struct file_ra_state *ra)
+{
+	ra_state_update(ra, RA_STATE_WAITED, FIELD_PREP(RA_STATE_WAITED, ra_state_now()));
+}
+
+void __striping_ra_close(struct file *file)
+{
+	adaptive_ra_end_stream(file, &file->f_ra);
 }

@@ -4,6 +4,8 @@
 #define _MM_STRIPING_RA_HOOKS_H
 
 #include <linux/pagemap.h>
+#include <linux/striping_ra.h>
+#include <linux/wait_bit.h>
 
 #ifdef CONFIG_STRIPING_AWARE_READAHEAD
 
@@ -18,8 +20,10 @@ enum {
 	STRIPING_RA_SEQUENTIAL	= BIT(2),
 	/* The caller would sleep on the I/O anyway, and holds no mm lock. */
 	STRIPING_RA_MAY_WAIT	= BIT(3),
+	/* Nor does it hold the inode's lock. */
+	STRIPING_RA_UNLOCKED	= BIT(4),
 	/* The window being read is fitted to the strips. */
-	STRIPING_RA_FITTED	= BIT(4),
+	STRIPING_RA_FITTED	= BIT(5),
 };
 
 /* Not every caller of file_ra_state_init() has zeroed the state. */
@@ -51,6 +55,15 @@ static inline void striping_ra_hint_fault(struct readahead_control *ractl,
 }
 
 /*
+ * Pages have been added to @mapping, which a reader at the gate may want.  No
+ * barrier: a reader who misses this goes on when its turn comes.
+ */
+static inline void striping_ra_arrived(struct address_space *mapping)
+{
+	wake_up_var(mapping);
+}
+
+/*
  * How much to read when large folios fail part of the way.  Starting afresh
  * with the whole size would carry a fitted window past its strip boundary.
  */
@@ -67,9 +80,12 @@ bool striping_ra_miss(struct readahead_control *ractl, unsigned long req_count);
 bool striping_ra_marker(struct readahead_control *ractl, struct folio *folio,
 			unsigned long req_count);
 bool striping_ra_around(struct readahead_control *ractl);
+bool striping_ra_willneed(struct file *file, pgoff_t index, unsigned long nr_pages);
 
 /* The reader has just been held up by I/O. */
 void striping_ra_waited(struct file_ra_state *ra);
+
+void striping_ra_release_bdi(struct backing_dev_info *bdi);
 
 #else
 
@@ -111,7 +127,21 @@ static inline bool striping_ra_around(struct readahead_control *ractl)
 	return false;
 }
 
+static inline bool striping_ra_willneed(struct file *file, pgoff_t index,
+					unsigned long nr_pages)
+{
+	return false;
+}
+
+static inline void striping_ra_arrived(struct address_space *mapping)
+{
+}
+
 static inline void striping_ra_waited(struct file_ra_state *ra)
+{
+}
+
+static inline void striping_ra_release_bdi(struct backing_dev_info *bdi)
 {
 }
 

@@ -4,8 +4,8 @@
  * and ramped up, as in mm/readahead.c.
  */
 #include "../internal.h"
+#include "decision.h"
 #include "paper.h"
-#include "window.h"
 
 /* Other code rewrites ->size alone, which leaves ->intact_size stale. */
 static unsigned int last_intact_size(const struct file_ra_state *last)
@@ -19,7 +19,7 @@ static unsigned int last_intact_size(const struct file_ra_state *last)
 
 static unsigned int max_size(struct striping_ra *sra)
 {
-	unsigned long io_pages = sra->bdev->bd_disk->bdi->io_pages;
+	unsigned long io_pages = sra->bdi->io_pages;
 	unsigned int max;
 	bool small;
 
@@ -73,7 +73,7 @@ static bool miss(struct striping_ra *sra)
 		next->async_size = next->size > request ? next->size - request :
 							  next->size / 2;
 	} else {
-		history = striping_ra_history(sra, sra->index, max + 1);
+		history = ra_cache_history(sra->ractl->mapping, sra->index, max + 1);
 		if (history <= request)
 			return false;
 		if (history == sra->index)
@@ -88,7 +88,7 @@ static bool miss(struct striping_ra *sra)
 /* An earlier window may have had either maximum, and been extended. */
 static unsigned long longest_window(const struct striping_ra *sra)
 {
-	u64 strip = sra->view.strip_sectors >> PAGE_SECTORS_SHIFT;
+	u64 strip = sra->info.view.strip_sectors >> PAGE_SECTORS_SHIFT;
 	u64 large = strip * striping_ra_knob(sra, BLK_STRIPING_FACTOR);
 	u64 small = max(sra->last.ra_pages, sra->request);
 
@@ -105,7 +105,7 @@ static bool marker(struct striping_ra *sra)
 		intact = last_intact_size(&sra->last);
 	} else {
 		/* Another stream has used the descriptor since. */
-		start = striping_ra_next_hole(sra, longest_window(sra));
+		start = ra_cache_next_hole(sra->ractl->mapping, sra->marker, longest_window(sra));
 		intact = start - sra->index + sra->request;
 	}
 	if (!start || start >= sra->file_end)

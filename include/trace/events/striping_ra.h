@@ -5,15 +5,26 @@
 #if !defined(_TRACE_STRIPING_RA_H) || defined(TRACE_HEADER_MULTI_READ)
 #define _TRACE_STRIPING_RA_H
 
+#include <linux/fs.h>
 #include <linux/tracepoint.h>
+
+#ifndef _TRACE_STRIPING_RA_TYPES
+#define _TRACE_STRIPING_RA_TYPES
+struct striping_ra_trace {
+	const char *mode;
+	const char *reason;
+	unsigned int load;
+	unsigned int seek;	/* pages */
+	unsigned int used;	/* percent */
+};
+#endif
 
 TRACE_EVENT(striping_ra_window,
 
-	TP_PROTO(dev_t dev, unsigned long ino, pgoff_t start, unsigned int size,
-		 unsigned int async_size, const char *mode, const char *reason,
-		 unsigned int load),
+	TP_PROTO(dev_t dev, unsigned long ino, const struct file_ra_state *ra,
+		 const struct striping_ra_trace *why),
 
-	TP_ARGS(dev, ino, start, size, async_size, mode, reason, load),
+	TP_ARGS(dev, ino, ra, why),
 
 	TP_STRUCT__entry(
 		__field(dev_t, dev)
@@ -21,26 +32,31 @@ TRACE_EVENT(striping_ra_window,
 		__field(pgoff_t, start)
 		__field(unsigned int, size)
 		__field(unsigned int, async_size)
-		__string(mode, mode)
-		__string(reason, reason)
+		__string(mode, why->mode)
+		__string(reason, why->reason)
 		__field(unsigned int, load)
+		__field(unsigned int, seek)
+		__field(unsigned int, used)
 	),
 
 	TP_fast_assign(
 		__entry->dev = dev;
 		__entry->ino = ino;
-		__entry->start = start;
-		__entry->size = size;
-		__entry->async_size = async_size;
+		__entry->start = ra->start;
+		__entry->size = ra->size;
+		__entry->async_size = ra->async_size;
 		__assign_str(mode);
 		__assign_str(reason);
-		__entry->load = load;
+		__entry->load = why->load;
+		__entry->seek = why->seek;
+		__entry->used = why->used;
 	),
 
-	TP_printk("dev=%d:%d ino=%lu start=%lu size=%u async_size=%u mode=%s reason=%s load=%u",
+	TP_printk("dev=%d:%d ino=%lu start=%lu size=%u async_size=%u mode=%s reason=%s load=%u seek=%u used=%u",
 		  MAJOR(__entry->dev), MINOR(__entry->dev), __entry->ino,
 		  __entry->start, __entry->size, __entry->async_size,
-		  __get_str(mode), __get_str(reason), __entry->load)
+		  __get_str(mode), __get_str(reason), __entry->load,
+		  __entry->seek, __entry->used)
 );
 
 TRACE_EVENT(striping_ra_skip,

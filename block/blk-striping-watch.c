@@ -1,0 +1,83 @@
+// SPDX-License-Identifier: GPL-2.0
+/*
+ * Watches the I/O of a disk while readahead has an interest in it.  Otherwise
+ * a submission or a completion pays for the test of one bit.
+ */
+#include <linux/ioprio.h>
+
+#include "blk-stat.h"
+#include "blk-striping.h"
+
+void blk_striping_watch(struct gendisk *disk)
+{
+	WRITE_ONCE(disk->striping->watch_until, jiffies + BLK_STRIPING_WATCH_JIFFIES);
+	if (test_bit(GD_STRIPING_WATCHED, &disk->state))
+		return;
+
+	guard(spinlock_irqsave)(&disk->striping->meter_lock);
+	if (!test_and_set_bit(GD_STRIPING_WATCHED, &disk->state) && queue_is_mq(disk->queue))
+		blk_stat_enable_accounting(disk->queue);
+}
+
+void blk_striping_unwatch(struct gendisk *disk)
+{
+	guard(spinlock_irqsave)(&disk->striping->meter_lock);
+	if (test_and_clear_bit(GD_STRIPING_WATCHED, &disk->state) && queue_is_mq(disk->queue))
+		blk_stat_disable_accounting(disk->queue);
+}
+
+struct blk_striping_cost blk_striping_disk_cost(struct gendisk *disk)
+{
+	guard(spinlock_irqsave)(&disk->striping->meter_lock);
+	return blk_striping_meter_read(&disk->striping->meter);
+}
+
+/* Does a task wait for @bio, and would it mind waiting behind windows? */
+static bool is_awaited(struct bio *bio)
+{
+	if (!bio_has_data(bio) || !op_is_sync(bio->bi_opf) || (bio->bi_opf & REQ_META))
+		return false;
+	/* Drivers' threads pass on the parts of windows.  nfsd's read ahead. */
+	if (current->flags & PF_KTHREAD)
+		return (bio->bi_opf & REQ_RAHEAD) && !(current->flags & PF_WQ_WORKER);
+	return true;
+}
+
+void __blk_striping_submit(struct bio *bio)
+{
+	struct blk_striping_window *window = blk_striping_current_window();
+	struct gendisk *disk = bio->bi_bdev->bd_disk;
+	struct blk_striping *striping = disk->striping;
+	unsigned long now = jiffies;
+
+	if (time_after(now, READ_ONCE(striping->watch_until))) {
+		blk_striping_unwatch(disk);
+	} else if (IOPRIO_PRIO_CLASS(bio->bi_ioprio) == IOPRIO_CLASS_IDLE) {
+		blk_striping_hold_back();
+	} else if (!window) {
+		if (is_awaited(bio) && READ_ONCE(striping->other_io_at) != now)
+			WRITE_ONCE(striping->other_io_at, now);
+	} else if (!blk_striping_stacked(disk) && !blk_striping_rotational(disk)) {
+		window->flash_sectors += bio_sectors(bio);
+	}
+}
+
+void __blk_striping_done(struct request *rq, u64 now)
+{
+	struct blk_striping *striping = rq->q->disk->striping;
+	struct blk_striping_sample sample = {
+		.queued_ns = rq->start_time_ns ?: rq->io_start_time_ns,
+		.issued_ns = rq->io_start_time_ns,
+		.done_ns = now,
+		.sector = blk_rq_pos(rq),
+		.sectors = blk_rq_stats_sectors(rq),
+		.read = req_op(rq) == REQ_OP_READ,
+	};
+	unsigned long flags;
+
+	/* A device fast enough to contend for this can spare the sample. */
+	if (!spin_trylock_irqsave(&striping->meter_lock, flags))
+		return;
+	blk_striping_meter_add(&striping->meter, &sample);
+	spin_unlock_irqrestore(&striping->meter_lock, flags);
+}

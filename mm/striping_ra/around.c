@@ -1,0 +1,97 @@
+// SPDX-License-Identifier: GPL-2.0
+/*
+ * The adaptive mode's part in mmap read-around, which it only ever shrinks.
+ *
+ * Read-around pays if the next faults fall into it.  Those cannot be seen, but
+ * a program that uses what lies around one fault also faults next to it.  So a
+ * miss far from the last one counts against read-around, and a near one for it.
+ * While the count is high, a fault reads only its strip, which one disk has.
+ */
+#include "adaptive.h"
+#include "debug.h"
+#include "state.h"
+
+enum {
+	/* One jump is a header and an index; two are a habit. */
+	FAR_FAULTS	= 2,
+	/* So that a change of habit shows within a few faults. */
+	MAX_FAR_FAULTS	= 4,
+	/* Less than this saves a disk no time. */
+	LEAST_PAGES	= SZ_256K >> PAGE_SHIFT,
+	/* With 1/4 of a file fetched piecemeal, the rest is cheaper in bulk. */
+	DENSE_SHARE	= 4,
+};
+
+/* Did the fault run off either end of a window that was cut down? */
+static bool is_next_to_last(const struct striping_ra *sra)
+{
+	const struct file_ra_state *last = &sra->last;
+
+	return ra_state_test(last, RA_STATE_AROUND) && last->size < last->ra_pages &&
+	       sra->index == last->start + last->size;
+}
+
+static unsigned int count_far_faults(const struct striping_ra *sra)
+{
+	const struct file_ra_state *last = &sra->last;
+	unsigned int far = ra_state_test(last, RA_STATE_AROUND) ? last->adaptive_state[1] : 0;
+	unsigned long reach = 2UL * last->ra_pages;
+
+	if (!last->size || is_next_to_last(sra))
+		return far;
+	if (sra->index + reach - last->start < last->size + 2 * reach)
+		return far ? far - 1 : 0;
+	return min(far + 1, MAX_FAR_FAULTS);
+}
+
+static bool should_shrink(const struct striping_ra *sra, unsigned int far)
+{
+	unsigned long cached = READ_ONCE(sra->ractl->mapping->nrpages);
+
+	if (!far || !striping_ra_uses(STRIPING_RA_USE_AROUND))
+		return false;
+	if (sra->file_end > ra_memory_get(false).room)
+		return true;
+	return far >= FAR_FAULTS && cached < sra->file_end / DENSE_SHARE;
+}
+
+static void choose_window(struct striping_ra *sra)
+{
+	struct file_ra_state *next = &sra->next;
+	unsigned int unit = LEAST_PAGES, before = next->start % unit;
+
+	if (sra->aligned && sra->place.strip >= LEAST_PAGES) {
+		unit = sra->place.strip;
+		before = min(next->start, sra->place.before);
+	}
+	if (is_next_to_last(sra)) {
+		next->size = 2 * sra->last.size;
+		return;
+	}
+	next->start = mapping_align_index(sra->ractl->mapping, next->start - before);
+	next->size = max_t(pgoff_t, unit, sra->index + 1 - next->start);
+}
+
+bool adaptive_ra_around(struct striping_ra *sra)
+{
+	unsigned int far = count_far_faults(sra);
+	struct file_ra_state *next = &sra->next;
+
+	next->adaptive_state[0] = STRIPING_RA_ADAPTIVE_STATE | RA_STATE_AROUND;
+	next->adaptive_state[1] = far;
+
+	if (sra->index < sra->file_end && should_shrink(sra, far) &&
+	    striping_ra_open(sra, sra->index)) {
+		choose_window(sra);
+		if (next->size < sra->last.ra_pages) {
+			sra->reason = STRIPING_RA_BY_AROUND;
+			striping_ra_trim(sra);
+			striping_ra_submit(sra, 0);
+			return true;
+		}
+	}
+
+	WRITE_ONCE(sra->ractl->ra->adaptive_state[0], next->adaptive_state[0]);
+	WRITE_ONCE(sra->ractl->ra->adaptive_state[1], far);
+	return false;
+}
