@@ -3,10 +3,15 @@
 #include <dirent.h>
 #include <err.h>
 #include <errno.h>
+#include <fcntl.h>
+#include <linux/btrfs.h>
+#include <linux/magic.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
+#include <sys/ioctl.h>
 #include <sys/stat.h>
+#include <sys/statfs.h>
 #include <sys/sysmacros.h>
 #include <unistd.h>
 
@@ -92,6 +97,12 @@ static void read_stat(const char *disk, struct sample *sample)
 			continue;
 		if (!strcmp(key, "state"))
 			snprintf(sample->state, WORD_SIZE, "%s", value);
+		else if (!strcmp(key, "alignment"))
+			snprintf(sample->alignment, WORD_SIZE, "%s", value);
+		else if (!strcmp(key, "seek_kb"))
+			sample->seek_kb = strtoull(value, NULL, 10);
+		else if (!strcmp(key, "used_percent"))
+			sample->used_percent = strtoull(value, NULL, 10);
 		else if (!strcmp(key, "load"))
 			sample->load = strtod(value, NULL);
 		else
@@ -135,11 +146,47 @@ static void add_disk(struct device_list *list, const char *disk)
 	snprintf(device->name, sizeof(device->name), "%s", disk);
 }
 
+/* btrfs gives its files a device number of their own, so ask it for its device. */
+static dev_t device_of_btrfs(const char *path)
+{
+	struct btrfs_ioctl_dev_info_args device = {};
+	struct btrfs_ioctl_fs_info_args fs = {};
+	int fd = open(path, O_RDONLY | O_NONBLOCK);
+	struct stat st;
+
+	if (fd < 0 || ioctl(fd, BTRFS_IOC_FS_INFO, &fs))
+		err(EXIT_FAILURE, "%s", path);
+	if (fs.num_devices != 1)
+		errx(EXIT_FAILURE, "%s: not on a single block device, so btrfs reads ahead as usual",
+		     path);
+
+	for (device.devid = fs.max_id; ioctl(fd, BTRFS_IOC_DEV_INFO, &device); device.devid--)
+		if (errno != ENODEV || !device.devid)
+			err(EXIT_FAILURE, "%s", path);
+	if (stat((char *)device.path, &st))
+		err(EXIT_FAILURE, "%s", device.path);
+	close(fd);
+	return st.st_rdev;
+}
+
+static dev_t device_of(const char *path)
+{
+	struct statfs fs;
+	struct stat st;
+
+	if (stat(path, &st) || statfs(path, &fs))
+		err(EXIT_FAILURE, "%s", path);
+	if (S_ISBLK(st.st_mode))
+		return st.st_rdev;
+	if (fs.f_type == FUSE_SUPER_MAGIC)
+		errx(EXIT_FAILURE, "%s: FUSE keeps the usual readahead", path);
+	return (unsigned int)fs.f_type == BTRFS_SUPER_MAGIC ? device_of_btrfs(path) : st.st_dev;
+}
+
 /* The sysfs directory of the disk or partition that the user means. */
 static char *find_in_sysfs(const char *name_or_path)
 {
 	char link[PATH_MAX], *dir;
-	struct stat st;
 	dev_t dev;
 
 	if (!strchr(name_or_path, '/') && name_or_path[0] && name_or_path[0] != '.') {
@@ -149,9 +196,7 @@ static char *find_in_sysfs(const char *name_or_path)
 			return dir;
 	}
 
-	if (stat(name_or_path, &st))
-		err(EXIT_FAILURE, "%s", name_or_path);
-	dev = S_ISBLK(st.st_mode) ? st.st_rdev : st.st_dev;
+	dev = device_of(name_or_path);
 	snprintf(link, sizeof(link), "/sys/dev/block/%u:%u", major(dev), minor(dev));
 	dir = realpath(link, NULL);
 	if (!dir)

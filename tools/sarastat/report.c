@@ -12,7 +12,7 @@ static const struct {
 	const char *meaning;
 } idle_states[] = {
 	{ "off",		"the mode is off" },
-	{ "no-strip",		"no strip size is known; for hardware RAID, write strip_kb" },
+	{ "no-strip",		"no array is known; to turn it on, write adaptive to the mode" },
 	{ "small-strip",	"the strip is smaller than a page" },
 	{ "unknown-mapping",	"the mapping to the array is unknown" },
 	{ "unlike-segments",	"the volume's segments lie on unlike arrays" },
@@ -58,7 +58,7 @@ static bool same_setup(const struct sample *a, const struct sample *b)
 {
 	return a->strip_kb == b->strip_kb && a->disks == b->disks &&
 	       a->offset_kb == b->offset_kb && !strcmp(a->mode, b->mode) &&
-	       !strcmp(a->state, b->state);
+	       !strcmp(a->state, b->state) && !strcmp(a->alignment, b->alignment);
 }
 
 static void print_setup(const struct device *device)
@@ -73,6 +73,8 @@ static void print_setup(const struct device *device)
 	for (size_t i = 0; i < sizeof(idle_states) / sizeof(*idle_states); i++)
 		if (!strcmp(now->state, idle_states[i].state))
 			printf(" (idle: %s)", idle_states[i].meaning);
+	if (!strcmp(now->state, "active") && now->alignment[0] && strcmp(now->alignment, "active"))
+		printf(" (strips: %s)", now->alignment);
 	putchar('\n');
 }
 
@@ -80,14 +82,14 @@ static void print_row(const struct device *device, double seconds)
 {
 	struct counters change = change_of(device);
 
-	printf("%-10s %7.2f %9.1f %9.1f %8.1f %10.1f %10.1f  %s\n",
+	printf("%-10s %7.2f %9.1f %9.1f %8.1f %10.1f %10.1f  %-8s %8llu %5llu\n",
 	       device->name, device->now.load,
 	       ratio(change.windows, seconds),
 	       ratio(change.window_kb, change.windows),
 	       100 * ratio(change.aligned, change.windows),
 	       ratio(change.unmapped, seconds),
 	       ratio(change.lost_kb, seconds),
-	       commonest_reason(&change));
+	       commonest_reason(&change), device->now.seek_kb, device->now.used_percent);
 }
 
 void report_text(const struct device_list *list, double seconds, bool first)
@@ -103,9 +105,9 @@ void report_text(const struct device_list *list, double seconds, bool first)
 		}
 	}
 	if (heading)
-		printf("\n%-10s %7s %9s %9s %8s %10s %10s  %s\n", "Device", "load",
+		printf("\n%-10s %7s %9s %9s %8s %10s %10s  %-8s %8s %5s\n", "Device", "load",
 		       "windows/s", "window_kB", "%aligned", "unmapped/s", "lost_kB/s",
-		       "sized_by");
+		       "sized_by", "seek_kB", "%used");
 	for (size_t i = 0; i < list->count; i++)
 		print_row(&list->devices[i], seconds);
 }
@@ -120,6 +122,8 @@ static void print_json_device(const struct device *device)
 	       device->name, now->mode, now->state);
 	printf("\"strip_kb\":%llu,\"disks\":%llu,\"offset_kb\":%llu,\"load\":%.2f,",
 	       now->strip_kb, now->disks, now->offset_kb, now->load);
+	printf("\"alignment\":\"%s\",\"seek_kb\":%llu,\"used_percent\":%llu,",
+	       now->alignment, now->seek_kb, now->used_percent);
 	printf("\"windows\":%llu,\"window_kb\":%llu,\"aligned\":%llu,",
 	       change.windows, change.window_kb, change.aligned);
 	printf("\"unmapped\":%llu,\"lost_kb\":%llu,\"sized_by\":{",

@@ -31,7 +31,10 @@ struct sample {
 	unsigned long long strip_kb;
 	unsigned long long disks;
 	unsigned long long offset_kb;
+	char alignment[WORD_SIZE];
 	double load;
+	unsigned long long seek_kb;
+	unsigned long long used_percent;
 	struct counters counters;
 };
 

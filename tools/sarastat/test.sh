@@ -74,6 +74,26 @@ echo basic >/sys/block/loop0/queue/striping_aware_read_ahead_mode
 expect 0 '^loop0: mode basic, no-strip \(idle: ' loop0
 umount /mnt
 
+for i in 3 4 5; do
+	truncate -s 128M /tmp/disk$i
+	losetup /dev/loop$i /tmp/disk$i
+	echo 1 >/sys/block/loop$i/queue/rotational
+done
+mdadm --create /dev/md1 --quiet --run --level=1 --assume-clean --raid-devices=2 /dev/loop[34]
+mkfs.btrfs -q /dev/md1 >/dev/null
+mount -t btrfs /dev/md1 /mnt
+echo 700 >/sys/kernel/debug/striping_ra/seek_kb
+sleep 0.1
+expect 0 '^md1: mode adaptive, active \(strips: no-strip\).* seek_kB %used.* 700 +[0-9]+$' /mnt
+output=$("$sarastat" --json /mnt)
+expect_json '.[0].devices[0] | .seek_kb == 700 and .used_percent > 0 and .alignment == "no-strip"'
+expect_json '["aligned", "device", "disks", "load", "lost_kb", "mode", "offset_kb", "sized_by",
+	      "state", "strip_kb", "unmapped", "window_kb", "windows"] - (.[0].devices[0] | keys) == []'
+btrfs device add /dev/loop5 /mnt >/dev/null 2>&1
+expect 1 'btrfs reads ahead as usual' /mnt
+umount /mnt
+mdadm --stop --quiet /dev/md1
+
 read_array 2048
 expect 0 'md0 +[0-9.]+ +[0-9.]+ +(5[0-9]|6[0-4])\.[0-9] +[89][0-9]\.[0-9] ' md0
 output=$("$sarastat" --json md0 /dev/md0p1 loop0)
