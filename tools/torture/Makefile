@@ -2,7 +2,7 @@
 O ?= .
 CFLAGS ?= -O2 -g
 
-sources := main.c meddlers.c model.c readers.c writers.c
+sources := main.c meddlers.c model.c readers.c util.c writers.c
 
 $(O)/torture: $(sources) torture.h
 	$(CC) -D_GNU_SOURCE -Wall -Wextra $(CFLAGS) -static -o $@ $(sources) -luring

@@ -5,8 +5,6 @@
  * lines that say what it did.
  */
 #include <err.h>
-#include <errno.h>
-#include <fcntl.h>
 #include <limits.h>
 #include <signal.h>
 #include <stdio.h>
@@ -19,73 +17,16 @@
 
 #define MODEL_PATH	"/tmp/torture.model"
 #define NR_READERS	6
-#define MAX_TALLIES	32
 #define HANG_SECONDS	180	/* for the workers to finish, once told to */
 
 static const char usage[] =
-	"usage: torture create SEED DIR|DEVICE MIB\n"
+	"usage: torture create SEED DIR|FILE MIB\n"
 	"       torture stress SEED SECONDS QUEUE_DIR CGROUP_DIR [MOUNT_POINT]\n"
 	"       torture faults SEED SECONDS QUEUE_DIR\n"
 	"       torture knobs  SEED SECONDS QUEUE_DIR\n"
 	"       torture verify SEED\n";
 
-static struct tally {
-	const char *what;
-	unsigned long total;
-} tallies[MAX_TALLIES];
-
 static unsigned int seed;
-
-long random_below(long limit)
-{
-	return random() % limit;
-}
-
-void nap(long max_ms)
-{
-	usleep(random_below(max_ms * 1000));
-}
-
-void count(const char *what, unsigned long amount)
-{
-	struct tally *tally = tallies;
-
-	while (tally->what && strcmp(tally->what, what))
-		if (++tally == tallies + MAX_TALLIES)
-			errx(EXIT_FAILURE, "too many kinds of event");
-	tally->what = what;
-	tally->total += amount;
-}
-
-static void print_tallies(void)
-{
-	for (int i = 0; i < MAX_TALLIES && tallies[i].what; i++)
-		printf("%s %lu\n", tallies[i].what, tallies[i].total);
-}
-
-int open_or_die(const char *path, int flags)
-{
-	int fd = open(path, flags, 0600);
-
-	if (fd < 0)
-		err(EXIT_FAILURE, "%s", path);
-	return fd;
-}
-
-bool write_text(const char *dir, const char *name, const char *text)
-{
-	char path[PATH_MAX];
-	bool written;
-	int fd;
-
-	snprintf(path, sizeof(path), "%s/%s", dir, name);
-	fd = open(path, O_WRONLY);
-	if (fd < 0)
-		return false;
-	written = write(fd, text, strlen(text)) >= 0;
-	close(fd);
-	return written;
-}
 
 /* Returns true in the new worker, which has a random sequence of its own. */
 static bool fork_worker(void)

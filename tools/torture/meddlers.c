@@ -6,6 +6,7 @@
 #include <linux/fs.h>
 #include <stdio.h>
 #include <stdlib.h>
+#include <string.h>
 #include <sys/ioctl.h>
 #include <sys/param.h>
 #include <sys/sysinfo.h>
@@ -14,10 +15,11 @@
 #include "torture.h"
 
 #define PREFIX		"striping_aware_read_ahead_"
+#define DEBUG_DIR	"/sys/kernel/debug/striping_ra"
 #define VM_DIR		"/proc/sys/vm"
 
 /*
- * Each ends with its usual value. The mode has two, to give both their share.
+ * Each ends with its usual value. The mode is there twice, to change more often.
  *
  * No queue limit, such as iostats, is here: even in the stock kernel, a write
  * to one can deadlock with a change of md level.
@@ -27,7 +29,7 @@ static const struct knob {
 	const char *values[6];
 } knobs[] = {
 	{ PREFIX "mode", { "off", "basic", "extended", "extended", "adaptive", "auto" } },
-	{ PREFIX "mode", { "basic", "basic", "extended", "adaptive", "auto", "extended" } },
+	{ PREFIX "mode", { "basic", "basic", "extended", "adaptive", "extended", "adaptive" } },
 	{ PREFIX "strip_kb", { "0", "4", "12", "1000", "262144", "auto" } },
 	{ PREFIX "threshold", { "0", "1", "4", "32", "65535", "auto" } },
 	{ PREFIX "factor", { "1", "2", "7", "64", "4096", "auto" } },
@@ -39,6 +41,10 @@ static const struct knob {
 
 static void turn(const char *queue_dir, const struct knob *knob, const char *value)
 {
+	const char *stock = getenv("TORTURE_STOCK");
+
+	if (stock && *stock && !strcmp(knob->name, PREFIX "mode"))
+		value = "off";
 	if (write_text(queue_dir, knob->name, value))
 		count("knob_write", 1);
 	else if (errno == ENOENT || errno == ENODEV)
@@ -61,6 +67,16 @@ static void read_stat(const char *queue_dir)
 	close(fd);
 }
 
+/* Loop devices cost nothing.  The slow rate makes every reader seem greedy. */
+static void pretend_to_seek(void)
+{
+	static const char *const seek_kb[] = { "0", "256", "256", "1024", "8192" };
+
+	if (write_text(DEBUG_DIR, "seek_kb", seek_kb[ANY_OF(seek_kb)]) &&
+	    write_text(DEBUG_DIR, "kb_per_ms", random_below(4) ? "1" : "200"))
+		count("seek_size_change", 1);
+}
+
 void run_knob_turner(const char *queue_dir)
 {
 	while (!model->stop) {
@@ -72,17 +88,9 @@ void run_knob_turner(const char *queue_dir)
 		else
 			turn(queue_dir, knob, knob->values[ARRAY_SIZE(knob->values) - 1]);
 		read_stat(queue_dir);
+		pretend_to_seek();
 		nap(60);
 	}
-}
-
-/*
- * Not to the end of a raw device, all of which a large read_ahead_kb may have
- * cached. Emulated CPUs that drop it together fight over one lock for minutes.
- */
-bool evict_from(int fd, off_t pos)
-{
-	return !posix_fadvise(fd, pos, model->size_limit, POSIX_FADV_DONTNEED);
 }
 
 /* Keep the files cold: cached data needs no readahead. */

@@ -123,3 +123,12 @@ void check_end(const struct test_file *file, const char *how, off_t pos, uint32_
 	if (file->cells[pos / CELL].stamp != PAST_END && !changed_since(file, pos, CELL, since))
 		errx(EXIT_FAILURE, "%s: %s ended early, at %jd", file->path, how, (intmax_t)pos);
 }
+
+/*
+ * Not to the end of a raw device, all of which a large read_ahead_kb may have
+ * cached. Emulated CPUs that drop it together fight over one lock for minutes.
+ */
+bool evict_from(int fd, off_t pos)
+{
+	return !posix_fadvise(fd, pos, model->size_limit, POSIX_FADV_DONTNEED);
+}

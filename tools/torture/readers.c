@@ -4,6 +4,7 @@
 #include <errno.h>
 #include <fcntl.h>
 #include <liburing.h>
+#include <linux/ioprio.h>
 #include <setjmp.h>
 #include <signal.h>
 #include <stdlib.h>
@@ -11,6 +12,7 @@
 #include <sys/mman.h>
 #include <sys/param.h>
 #include <sys/sendfile.h>
+#include <sys/syscall.h>
 #include <sys/uio.h>
 #include <unistd.h>
 
@@ -61,7 +63,8 @@ static ssize_t by_nowait(struct stream *stream)
 
 static ssize_t by_willneed(struct stream *stream)
 {
-	posix_fadvise(stream->fd, stream->pos, 2 * stream->len, POSIX_FADV_WILLNEED);
+	posix_fadvise(stream->fd, stream->pos, (1 + random_below(64)) * stream->len,
+		      POSIX_FADV_WILLNEED);
 	return by_pread(stream);
 }
 
@@ -149,6 +152,8 @@ static const struct read_path read_paths[] = {
 	  .map_advice = MADV_SEQUENTIAL },
 	{ .name = "mmap_hugepage", .read = by_mapping, .mapped = true,
 	  .map_advice = MADV_HUGEPAGE },
+	{ .name = "mmap_willneed", .read = by_mapping, .mapped = true,
+	  .map_advice = MADV_WILLNEED },
 };
 
 static void failed(const struct stream *stream, const char *how)
@@ -252,6 +257,19 @@ void open_shared_descriptors(void)
 		shared_fds[i] = open_or_die(model->files[i].path, O_RDONLY);
 }
 
+/* Mostly the usual one, which is the one that waits in line. */
+static void change_priority(void)
+{
+	static const int classes[] = {
+		IOPRIO_CLASS_RT, IOPRIO_CLASS_IDLE, IOPRIO_CLASS_BE, IOPRIO_CLASS_BE,
+		IOPRIO_CLASS_BE, IOPRIO_CLASS_BE, IOPRIO_CLASS_BE, IOPRIO_CLASS_BE,
+	};
+	int class = classes[ANY_OF(classes)];
+
+	if (!syscall(SYS_ioprio_set, IOPRIO_WHO_PROCESS, 0, IOPRIO_PRIO_VALUE(class, IOPRIO_NORM)))
+		count("priority_change", 1);
+}
+
 void run_reader(bool expect_errors)
 {
 	size_t turn = random_below(ARRAY_SIZE(read_paths));
@@ -270,6 +288,7 @@ void run_reader(bool expect_errors)
 		err(EXIT_FAILURE, "make-it-fail");
 
 	while (!model->stop) {
+		change_priority();
 		read_one_stream(&read_paths[turn++ % ARRAY_SIZE(read_paths)]);
 		/* A descriptor is only shared if several readers are on it. */
 		if (random_below(2))

@@ -1,10 +1,10 @@
 #!/bin/bash
 # SPDX-License-Identifier: GPL-2.0
-# Usage: run.sh TORTURE_BINARY SECONDS SEED
+# Usage: run.sh TORTURE_BINARY SECONDS SEED FIRST_ROUND [stock]
 #
 # The guest's half of scripts/torture. Each round builds an array and a file
 # system, reads under stress, reads under injected faults, stops the array, and
-# verifies every file once it is back.
+# verifies every file once it is back. With "stock", the mode stays off.
 
 set -euo pipefail
 # shellcheck source=tools/torture/stacks.sh
@@ -12,9 +12,10 @@ set -euo pipefail
 
 # The first two are all that a short run has time for. The lengths of the two
 # lists share no factor, so a long run tries every pair.
-STACKS=(linear-on-raid6 raid0 raid5 dm-stripe raid10-f2 raid5-growing
-	raid0-odd-chunk raid6 dm-raid5 raid10-n2 raid10-o2)
-CONTENTS=(xfs ext4-1k ext4 xfs raw)
+STACKS=(linear-on-raid6 raid0 thin-on-raid5 cache-on-raid5 raid1 bcache-on-raid5
+	md-linear writecache-on-raid5 single-disk raid5 dm-stripe raid10-f2
+	raid5-growing raid0-odd-chunk raid6 dm-raid5 raid10-n2 raid10-o2)
+CONTENTS=(xfs ext4-1k btrfs ext4 f2fs raw exfat)
 CHUNKS_KB=(16 64 128 256 512)
 MIN_ROUNDS=2
 MAX_STRESS_SECONDS=30
@@ -28,12 +29,12 @@ MGLRU=/sys/kernel/mm/lru_gen/enabled
 COUNTS=/tmp/counts
 
 # A run in which one of these never happened has proved too little.
-REQUIRED=(read pread shared_pread nowait_read willneed_read direct_read splice
+REQUIRED=(priority_change mmap_willneed read pread shared_pread nowait_read willneed_read direct_read splice
 	  sendfile io_uring mmap mmap_sequential mmap_hugepage append overwrite
 	  direct_write truncate punch_hole zero_range reflink
 	  write_from_own_mapping evict cgroup_squeeze machine_squeeze freeze
 	  knob_write stat_read member_failure level_change table_reload
-	  array_stop whole_files_verified kernel_windows kernel_aligned)
+	  array_stop whole_files_verified)
 
 count() {
 	echo "$1 1" >>$COUNTS
@@ -45,7 +46,7 @@ torture() {
 }
 
 count_windows() {
-	awk '$1 != "state" && $1 != "load" { print "kernel_" $0 }' \
+	awk '$1 !~ /^(state|load|alignment|seek_kb|used_percent)$/ { print "kernel_" $0 }' \
 	    "$queue/striping_aware_read_ahead_stat" >>$COUNTS
 }
 
@@ -59,9 +60,15 @@ make_contents() {
 		mkfs.ext4 -qF -b 4096 -N 64 -E $lazy "$device" ;;
 	ext4-1k)
 		mkfs.ext4 -qF -b 1024 -N 64 -E $lazy "$device" ;;
+	btrfs)
+		mkfs.btrfs -qfK "$device" >/dev/null ;;
+	f2fs)
+		mkfs.f2fs -qf -t 0 "$device" ;;
+	exfat)
+		mkfs.exfat "$device" >/dev/null ;;
 	esac
 	mount_contents
-	torture create "${mount_point:-$device}" "$file_mib"
+	torture create "$files" "$file_mib"
 }
 
 mount_contents() {
@@ -75,7 +82,7 @@ unmount_contents() {
 read_under_stress() {
 	local workload
 
-	torture stress "$stress_seconds" "$queue" $CGROUP ${mount_point:+"$mount_point"} &
+	torture stress "$stress_seconds" "$queue" $CGROUP ${freezable:+"$freezable"} &
 	workload=$!
 	sleep $((stress_seconds / 2))
 	disturb_stack
@@ -114,12 +121,12 @@ count_faults() {
 
 # Frozen, the file system has nothing to write, so only reads can fail.
 read_under_faults() {
-	[ -z "$mount_point" ] || fsfreeze --freeze "$mount_point"
+	[ -z "$freezable" ] || fsfreeze --freeze "$freezable"
 	sync
 	echo 1 >"$queue/../make-it-fail"
 	torture faults $((stress_seconds / 2 + 1)) "$queue"
 	echo 0 >"$queue/../make-it-fail"
-	[ -z "$mount_point" ] || fsfreeze --unfreeze "$mount_point"
+	[ -z "$freezable" ] || fsfreeze --unfreeze "$freezable"
 }
 
 # An array that is open cannot stop, but its readahead may still be in flight.
@@ -139,10 +146,14 @@ run_round() {
 	round_seed=$(((seed * 1000 + $1) % 2 ** 31))
 	RANDOM=$round_seed
 	contents=${CONTENTS[$1 % ${#CONTENTS[@]}]}
-	mount_point=/mnt
-	[ "$contents" != raw ] || mount_point=''
-
 	build_stack "${STACKS[$1 % ${#STACKS[@]}]}" "${CHUNKS_KB[RANDOM % ${#CHUNKS_KB[@]}]}"
+	# exFAT can neither freeze nor punch holes, so it gets one steady file.
+	case $contents in
+	raw) mount_point='' freezable='' files=$device ;;
+	exfat) mount_point=/mnt freezable='' files=/mnt/0 ;;
+	*) mount_point=/mnt freezable=/mnt files=/mnt ;;
+	esac
+	[ -z "$TORTURE_STOCK" ] || echo off >"$queue/striping_aware_read_ahead_mode"
 	[ ! -e $MGLRU ] || echo $((RANDOM % 2)) >$MGLRU
 	echo "round $(($1 + 1)) at $SECONDS s: $contents on $stack, $chunk_kb KiB chunks"
 	make_contents
@@ -191,7 +202,9 @@ explain_failure() {
 }
 
 trap '[ $? = 0 ] || explain_failure' EXIT
-binary=$1 seconds=$2 seed=$3
+binary=$1 seconds=$2 seed=$3 first=$4
+export TORTURE_STOCK=${5-}
+[ -n "$TORTURE_STOCK" ] || REQUIRED+=(kernel_windows kernel_aligned)
 stress_seconds=$((seconds / 4 < MAX_STRESS_SECONDS ? seconds / 4 + 1 : MAX_STRESS_SECONDS))
 file_mib=$((stress_seconds < MAX_STRESS_SECONDS ? 4 : 16))
 
@@ -209,9 +222,11 @@ fi
 
 SECONDS=0
 for ((round = 0; round < MIN_ROUNDS || SECONDS < seconds; round++)); do
-	run_round $round
+	run_round $((first - 1 + round))
 done
 ! can_inject_faults || count_faults
 [ ! -e $DEBUGFS/kcsan ] || sed -n 's/^\(\w*\): /kcsan_\1 /p' $DEBUGFS/kcsan >>$COUNTS
+# What is required is in the first rounds.
+((first == 1)) || REQUIRED=()
 report
 echo "torture: $round rounds in $SECONDS s with seed $seed: no wrong byte"

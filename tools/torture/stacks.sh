@@ -6,6 +6,7 @@
 MD=/dev/md0
 MD_SYSFS=/sys/block/md0/md
 VOLUME=torture
+POOL=torture-pool
 NR_DISKS=6
 DISK_MIB=160
 # Three disks' worth of data is just over the least that mkfs.xfs accepts.
@@ -15,11 +16,12 @@ disk() {
 	echo "/dev/loop$1"
 }
 
+# attach_disks [MIB]
 attach_disks() {
 	local i
 
 	for ((i = 0; i < NR_DISKS; i++)); do
-		truncate -s "${DISK_MIB}M" "/tmp/disk$i"
+		truncate -s "${1:-$DISK_MIB}M" "/tmp/disk$i"
 		losetup "$(disk $i)" "/tmp/disk$i"
 		rm "/tmp/disk$i"
 		echo 1 >"/sys/block/loop$i/queue/rotational"
@@ -54,20 +56,56 @@ volume_table() {
 	dm-raid5)
 		echo "0 $((3 * sectors)) raid raid5_ls 2 $((2 * chunk_kb)) nosync 4" \
 		     "- $(disk 0) - $(disk 1) - $(disk 2) - $(disk 3)" ;;
+	thin-on-raid5)
+		echo "0 $((2 * half)) thin /dev/mapper/$POOL 0" ;;
+	cache-on-raid5)
+		echo "0 $((2 * half)) cache $(disk 5) $(disk 4) $MD 512 1 writeback smq 0" ;;
+	writecache-on-raid5)
+		echo "0 $((2 * half)) writecache s $MD $(disk 4) 512 0" ;;
 	esac
 }
 
 has_md() {
-	[[ $stack != dm-* ]]
+	[[ $stack != dm-* && $stack != single-disk ]]
 }
 
 has_volume() {
 	[ -n "$(volume_table)" ]
 }
 
+start_pool() {
+	dmsetup create $POOL --table "0 $((3 * 108 * 2048)) thin-pool $(disk 5) $MD 1024 0"
+	# It exists already when the stack is started again.
+	dmsetup message $POOL 0 'create_thin 0' 2>/dev/null || true
+}
+
+start_bcache() {
+	echo $MD >/sys/fs/bcache/register
+	disk 4 >/sys/fs/bcache/register
+	retry test -e $MD_SYSFS/../bcache/dev
+}
+
+stop_bcache() {
+	local set
+
+	set=$(realpath $MD_SYSFS/../bcache/cache)
+	echo 1 >$MD_SYSFS/../bcache/stop
+	echo 1 >"$set/stop"
+	retry test ! -e "$set" -a ! -e /sys/block/loop4/bcache
+}
+
 find_device() {
 	local name=md0
 
+	case $stack in
+	thin-on-raid5)
+		start_pool ;;
+	bcache-on-raid5)
+		start_bcache
+		name=$(basename "$(realpath $MD_SYSFS/../bcache/dev)") ;;
+	single-disk)
+		name=loop0 ;;
+	esac
 	if has_volume; then
 		volume_table | dmsetup create $VOLUME
 		name=$(dmsetup info -c --noheadings -o blkdevname $VOLUME)
@@ -79,13 +117,25 @@ find_device() {
 # build_stack STACK CHUNK_KB
 build_stack() {
 	stack=$1 chunk_kb=$2
-	attach_disks
 	case $stack in
+	raid1 | single-disk) attach_disks $((2 * DISK_MIB)) ;;
+	*) attach_disks ;;
+	esac
+	# That is the cache.
+	[[ $stack != *cache-on-* ]] || echo 0 >/sys/block/loop4/queue/rotational
+	case $stack in
+	raid1)
+		create_md 2 --level=1 --metadata=1.2 ;;
+	md-linear)
+		create_md 3 --level=linear ;;
+	bcache-on-raid5)
+		create_redundant_md 4 --level=5
+		make-bcache --bucket 64k -B $MD -C "$(disk 4)" >/dev/null ;;
 	raid0)
 		create_md 3 --level=0 --chunk="$chunk_kb" ;;
 	raid0-odd-chunk)
 		create_md 3 --level=0 --chunk=$((chunk_kb * 3 / 2)) ;;
-	raid5 | raid5-growing)
+	raid5 | raid5-growing | *-on-raid5)
 		create_redundant_md 4 --level=5 ;;
 	raid6 | linear-on-raid6)
 		create_redundant_md 5 --level=6 ;;
@@ -108,6 +158,8 @@ retry() {
 
 stop_stack() {
 	! has_volume || retry dmsetup remove $VOLUME
+	[ "$stack" != thin-on-raid5 ] || retry dmsetup remove $POOL
+	[ "$stack" != bcache-on-raid5 ] || stop_bcache
 	! has_md || retry mdadm --stop --quiet $MD
 }
 
@@ -180,8 +232,9 @@ disturb_stack() {
 	case $stack in
 	raid0)
 		change_level ;;
-	raid5 | raid6 | raid10-* | linear-on-raid6)
+	raid5 | raid6 | raid10-* | *-on-raid?)
 		replace_member ;;
 	esac
-	! has_volume || reload_table
+	# A cache's metadata cannot be open in two tables.
+	! has_volume || [[ $stack == *cache-on-* ]] || reload_table
 }

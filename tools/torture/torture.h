@@ -49,10 +49,13 @@ struct model {
 
 extern struct model *model;
 
-/* main.c */
+/* Workers use util.c and model.c, and main.c starts them. */
+
+/* util.c */
 long random_below(long limit);
 void nap(long max_ms);
 void count(const char *what, unsigned long amount);
+void print_tallies(void);
 int open_or_die(const char *path, int flags);
 bool write_text(const char *dir, const char *name, const char *text);
 
@@ -66,6 +69,7 @@ bool changed_since(const struct test_file *file, off_t pos, size_t len, uint32_t
 void check_data(const struct test_file *file, const char *how, const void *buffer,
 		off_t pos, size_t len, uint32_t since);
 void check_end(const struct test_file *file, const char *how, off_t pos, uint32_t since);
+bool evict_from(int fd, off_t pos);
 
 /* readers.c */
 void open_shared_descriptors(void);
@@ -78,7 +82,6 @@ void run_writer(struct test_file *file);
 
 /* meddlers.c */
 void run_knob_turner(const char *queue_dir);
-bool evict_from(int fd, off_t pos);
 void run_evictor(void);
 void run_squeezer(const char *cgroup_dir);
 void run_freezer(const char *mount_point);

@@ -188,21 +188,20 @@ static void create_file(struct test_file *file, off_t size, int holes)
 	close(writer.fd);
 }
 
-/* A block device is one steady file. */
+/* Anything but a directory is one steady file. */
 void create_files(const char *dir_or_device, off_t size_limit)
 {
 	struct stat st;
+	bool directory = !stat(dir_or_device, &st) && S_ISDIR(st.st_mode);
 
-	if (stat(dir_or_device, &st))
-		err(EXIT_FAILURE, "%s", dir_or_device);
 	model->size_limit = size_limit;
-	model->nr_files = S_ISBLK(st.st_mode) ? 1 : NR_FILES;
+	model->nr_files = directory ? NR_FILES : 1;
 
 	for (int i = 0; i < model->nr_files; i++) {
 		struct test_file *file = &model->files[i];
 		off_t size = (1 + random_below(size_limit / CELL / 2)) * CELL + BLOCK;
 
-		if (S_ISBLK(st.st_mode))
+		if (!directory)
 			snprintf(file->path, sizeof(file->path), "%s", dir_or_device);
 		else
 			snprintf(file->path, sizeof(file->path), "%s/%d", dir_or_device, i);
