@@ -2,10 +2,11 @@
 /*
  * Remembers how much of their readahead readers have used.
  *
- * There is a record for each user, memory cgroup and file system, so that one
+ * There is a record for each user, memory cgroup and device, so that one
  * job's habits do not spoil the windows of another.  The records are a small
  * cache without locks: a collision or a race only forgets or blurs an average.
  */
+#include <linux/backing-dev.h>
 #include <linux/cred.h>
 #include <linux/fs.h>
 #include <linux/hash.h>
@@ -61,7 +62,7 @@ static u32 key_of(const struct file *file)
 		memcg = hash32_ptr(mem_cgroup_from_task(current));
 #endif
 	return jhash_3words(__kuid_val(file->f_cred->fsuid), memcg,
-			    hash32_ptr(file_inode(file)->i_sb), 0) ?: 1;
+			    inode_to_bdi(file->f_mapping->host)->id, 0) ?: 1;
 }
 
 static struct ra_usage recall(u32 key)

@@ -11,6 +11,7 @@ $(O)/sarastat: $(sources) sarastat.h
 install: $(O)/sarastat
 	install -D -m 755 $< $(DESTDIR)$(PREFIX)/bin/sarastat
 	install -D -m 644 sarastat.1 $(DESTDIR)$(PREFIX)/share/man/man1/sarastat.1
+	install -D -m 644 -t $(DESTDIR)$(PREFIX)/share/sarastat *.rules
 
 clean:
 	$(RM) $(O)/sarastat

@@ -116,6 +116,18 @@ expect_json 'length == 1 and .[0].devices[0].windows == 0'
 expect 0 'mode basic.*mode extended' md0 1 4
 wait
 
+# The udev rule turns a disk on, and leaves flash and arrays as they are.
+insmod /lib/diskmodel.ko profile=nearline,ssd disks=2 delay=0
+mkdir -p /run/udev/rules.d
+cp "${0%/*}"/*.rules /run/udev/rules.d/
+expect 0 '^model0: mode off' model0
+for disk in model0 model1 md0; do
+	udevadm test --action=add /sys/block/$disk &>/dev/null
+done
+expect 0 '^model0: mode adaptive, active' model0
+expect 0 '^model1: mode off' model1
+expect 0 '^md0: mode extended' md0
+
 # An empty queue directory is what a kernel without the series has to show.
 mount -t tmpfs none /sys/block/md0/queue
 expect 1 'this kernel has no striping-aware readahead' md0

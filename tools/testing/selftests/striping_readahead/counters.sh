@@ -30,12 +30,21 @@ count_windows() {
 	expect "$mode: each window has a reason" "$(sum_of_reasons)" = "$(stat_of "$md" windows)"
 }
 
+RELEASED_KEYS='state load windows window_kb aligned unmapped lost_kb waits by_first by_history
+	by_alone by_seek by_queue by_line by_memory by_cgroup by_loss by_knob by_around by_ramp
+	by_request by_small by_large by_shrunk by_extended by_eof'
+
 new_array raid0 3 64
+expect "stat begins with the keys that scripts rely on" \
+	"$(knob "$md" stat | cut -d ' ' -f 1 | head -n 26 | xargs)" = "$(xargs <<<"$RELEASED_KEYS")"
 new_fs ext4 "$md"
 new_file
 for mode in "${MODES[@]}"; do
 	count_windows "$mode"
 done
+check "the tracepoint gives the load, the seek size and the used share" \
+	grep -Eq ' load=[0-9]+ seek=128 used=100$' "$tmp/trace"
+expect "so does stat" "$(stat_of "$md" seek_kb) $(stat_of "$md" used_percent)" = "512 100"
 expect "nothing was lost with memory to spare" "$(stat_of "$md" lost_kb)" = 0
 
 unmapped=$(stat_of "$md" unmapped)

@@ -42,7 +42,7 @@ stripe() {
 tiny_stripe() {
 	new_disks 2
 	new_dm "0 $((8 * MB)) striped 2 4 ${disks[*]/%/ 0}"
-	check_idle "strips smaller than a page" "$dm" small-strip
+	check_unaligned "strips smaller than a page" "$dm" small-strip
 }
 
 crypt() {
@@ -64,7 +64,7 @@ unlike_arrays() {
 	new_array raid0 3 128
 	new_dm "0 $((4 * MB)) linear $first 0
 		$((4 * MB)) $((4 * MB)) linear $md 0"
-	check_idle "segments on unlike arrays" "$dm" unlike-segments
+	check_unaligned "segments on unlike arrays" "$dm" unlike-segments
 }
 
 # The third member is twice as large as the others.
@@ -121,7 +121,7 @@ array_changes_below() {
 	new_array raid5 3 64
 	new_dm "0 $((8 * MB)) linear $md 40"
 	quietly mdadm "$md" --fail "${disks[0]}"
-	check_idle "dm-linear on an array that lost a disk" "$dm" degraded
+	check_unaligned "dm-linear on an array that lost a disk" "$dm" degraded
 }
 
 scenario mid_strip

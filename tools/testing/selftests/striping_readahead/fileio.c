@@ -6,16 +6,19 @@
  * fileio drop FILE         write FILE back and evict it from the page cache
  * fileio cached FILE       print how many pages are cached, and how many dirty
  * fileio rewrite FILE      write FILE onto itself from a sequential mapping
- * fileio poke FILE         read its start with RWF_NOWAIT, which must give EAGAIN
  * fileio read FILE [OPTION...]
- *   -m METHOD   read, pread, splice, sendfile or mmap
+ *   -m METHOD   read, pread, splice, sendfile or mmap; or nowait, for reads with
+ *               RWF_NOWAIT that must give EAGAIN
  *   -a ADVICE   normal, sequential, random or hugepage
  *   -b KB       size of a request (default 8)
  *   -o KB       where to start
  *   -l KB       how much to read (default: the rest)
+ *   -j KB       skip this much after each request
+ *   -p KB       first call readahead(2) for this much from the start of the file
  *   -s N        share that range out among N streams, which take turns
  *   -1          give all streams the same descriptor
  *   -d          drop what has been read from the page cache
+ *   -D KB       drop the whole file each time that this much has been read
  *   -v          verify the pattern
  *   -w          print the number of cached pages whenever it changes; for a
  *               cold file read from its start, those are the windows' ends
@@ -53,7 +56,7 @@ struct page_counts {
 
 struct job {
 	const char *method, *advice;
-	off_t request, offset, length;
+	off_t request, offset, length, jump, prefetch, drop_every;
 	int streams;
 	bool one_descriptor, drop_behind, verify, windows;
 };
@@ -191,6 +194,8 @@ static struct stream open_stream(const char *path, const struct job *job)
 		stream.map = map_file(stream.fd);
 	if (job->advice)
 		advise(&stream, job->advice);
+	if (job->prefetch)
+		must(readahead(stream.fd, 0, job->prefetch), "readahead");
 	return stream;
 }
 
@@ -209,6 +214,15 @@ static ssize_t read_through_pipe(int fd, bool by_splice, void *buf, off_t pos,
 	return len ? read(ends[0], buf, len) : 0;
 }
 
+static ssize_t poke(int fd, void *buf, off_t pos, size_t len)
+{
+	struct iovec vector = { buf, len };
+
+	if (preadv2(fd, &vector, 1, pos, RWF_NOWAIT) >= 0 || errno != EAGAIN)
+		errx(1, "the read did not give EAGAIN");
+	return len;
+}
+
 static ssize_t fetch(const struct stream *stream, const char *method, void *buf,
 		     off_t pos, size_t len)
 {
@@ -220,6 +234,8 @@ static ssize_t fetch(const struct stream *stream, const char *method, void *buf,
 		must(lseek(stream->fd, pos, SEEK_SET), "lseek");
 		return read(stream->fd, buf, len);
 	}
+	if (!strcmp(method, "nowait"))
+		return poke(stream->fd, buf, pos, len);
 	if (!strcmp(method, "pread"))
 		return pread(stream->fd, buf, len, pos);
 	if (!strcmp(method, "splice") || !strcmp(method, "sendfile"))
@@ -249,7 +265,7 @@ static void read_streams(const char *path, const struct job *job)
 		streams[i] = job->one_descriptor ? streams[0] : open_stream(path, job);
 	share = (job->length ?: file_size(streams[0].fd) - job->offset) / job->streams;
 
-	for (off_t done = 0; done < share; done += job->request) {
+	for (off_t done = 0; done < share; done += job->request + job->jump) {
 		ssize_t len = share - done < job->request ? share - done : job->request;
 
 		for (int i = 0; i < job->streams; i++) {
@@ -261,6 +277,8 @@ static void read_streams(const char *path, const struct job *job)
 				verify(buf, pos, len);
 			if (job->drop_behind)
 				posix_fadvise(streams[i].fd, 0, pos + len, POSIX_FADV_DONTNEED);
+			if (job->drop_every && (done + len) % job->drop_every == 0)
+				drop(streams[i].fd);
 			if (job->windows)
 				print_new_window_end(streams[i].fd);
 		}
@@ -274,7 +292,7 @@ static struct job parse_job(int argc, char **argv)
 	struct job job = { .method = "read", .request = 8 * KB, .streams = 1 };
 	int option;
 
-	while ((option = getopt(argc, argv, "m:a:b:o:l:s:1dvw")) != -1) {
+	while ((option = getopt(argc, argv, "m:a:b:o:l:j:p:D:s:1dvw")) != -1) {
 		switch (option) {
 		case 'm':
 			job.method = optarg;
@@ -290,6 +308,15 @@ static struct job parse_job(int argc, char **argv)
 			break;
 		case 'l':
 			job.length = atoll(optarg) * KB;
+			break;
+		case 'j':
+			job.jump = atoll(optarg) * KB;
+			break;
+		case 'p':
+			job.prefetch = atoll(optarg) * KB;
+			break;
+		case 'D':
+			job.drop_every = atoll(optarg) * KB;
 			break;
 		case 's':
 			job.streams = atoi(optarg);
@@ -315,15 +342,6 @@ static struct job parse_job(int argc, char **argv)
 	return job;
 }
 
-static void poke(int fd)
-{
-	static char buffer[FILL_BYTES];
-	struct iovec vector = { buffer, sizeof(buffer) };
-
-	if (preadv2(fd, &vector, 1, 0, RWF_NOWAIT) >= 0 || errno != EAGAIN)
-		errx(1, "the read did not give EAGAIN");
-}
-
 int main(int argc, char **argv)
 {
 	const char *command = argc > 2 ? argv[1] : "";
@@ -339,14 +357,12 @@ int main(int argc, char **argv)
 		       (unsigned long long)counts.dirty);
 	} else if (!strcmp(command, "rewrite")) {
 		rewrite(open_file(argv[2], O_RDWR));
-	} else if (!strcmp(command, "poke")) {
-		poke(open_file(argv[2], O_RDONLY));
 	} else if (!strcmp(command, "read")) {
 		struct job job = parse_job(argc - 2, argv + 2);
 
 		read_streams(argv[2], &job);
 	} else {
-		errx(2, "usage: fileio fill|drop|cached|rewrite|poke|read FILE ...");
+		errx(2, "usage: fileio fill|drop|cached|rewrite|read FILE ...");
 	}
 	return 0;
 }

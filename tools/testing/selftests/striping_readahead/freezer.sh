@@ -13,7 +13,7 @@ grep -qs '^freezer' /proc/cgroups || skip_all "needs the freezer cgroup"
 start
 
 has_left_line() {
-	(($(cached_pages "${files[0]}") > 0))
+	(($(cached_pages "$file") > WARM_KB / 4))
 }
 
 is_frozen() {
@@ -35,10 +35,11 @@ put_in_line
 echo FROZEN >"$cgroup/freezer.state"
 defer thaw
 eventually has_left_line
-expect "a reader that is to be frozen leaves the line without a window" \
-	"$(cached_pages "${files[0]}")" = 1
+expect "a reader that is to be frozen leaves the line with the usual window" \
+	$(($(cached_pages "$file") * 4 - WARM_KB)) = "$(read_ahead_kb_of "$md")"
 
 dmsetup resume "${valves[@]}"
 check "it freezes once its own read is done" eventually is_frozen
 thaw
-check "thawed, it reads the right data" wait "$victim"
+crowd+=("$victim")
+finish_crowd thawed

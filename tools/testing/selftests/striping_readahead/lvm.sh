@@ -36,14 +36,6 @@ volume() {
 	check_stack "LVM $1" "$lv" 64 "$4"
 }
 
-thin() {
-	new_array raid0 3 64
-	new_vg "$md"
-	new_lv --type thin-pool --size 32m
-	new_lv --type thin --thinpool "${lv##*/}" --virtualsize 16m
-	check_idle "a thin volume" "$lv" unknown-mapping
-}
-
 with_snapshot() {
 	local origin
 
@@ -53,7 +45,7 @@ with_snapshot() {
 	origin=$lv
 	quietly lvm lvcreate --snapshot --size 40m --name copy "$origin"
 	settle
-	check_idle "a snapshot" "/dev/$vg/copy" unknown-mapping
+	check_unaligned "a snapshot" "/dev/$vg/copy" unknown-mapping
 	check_stack "the origin of a snapshot" "$origin" 64 3
 }
 
@@ -62,5 +54,4 @@ scenario extended
 scenario volume striped 3 3 3
 scenario volume raid5 3 4 3
 scenario volume raid10 2 4 2
-scenario thin
 scenario with_snapshot

@@ -46,7 +46,7 @@ sync_speed() {
 }
 
 in_state() {
-	[ "$(stat_of "$md" state)" = "$1" ]
+	[ "$(stat_of "$md" alignment)" = "$1" ]
 }
 
 finish_sync() {
@@ -57,8 +57,12 @@ finish_sync() {
 
 # check_during DESCRIPTION STATE
 check_during() {
-	expect "$1: state" "$(stat_of "$md" state)" = "$2"
-	expect_stock_windows "$1" "$md" "$file"
+	expect "$1: alignment" "$(stat_of "$md" alignment)" = "$2"
+	expect_sized "$1" "$md" "$file" -v
+	knob "$md" mode extended
+	expect "$1, extended: state" "$(stat_of "$md" state)" = "$2"
+	expect_stock_windows "$1, extended" "$md" "$file"
+	knob "$md" mode auto
 }
 
 # check_after DESCRIPTION STRIP_KB DISKS
@@ -120,11 +124,11 @@ level_change() {
 
 mirror_to_stripes() {
 	new_busy_array raid1 2
-	expect "raid1" "$(stat_of "$md" state)" = no-strip
+	expect "raid1" "$(stat_of "$md" alignment)" = no-strip
 	quietly mdadm --grow "$md" --level=raid5
 	expect "raid1 made raid5" "$(knob "$md" strip_kb)" = 64
 	quietly mdadm --grow "$md" --level=raid1
-	expect "raid5 made raid1" "$(geometry_of "$md")" = "no-strip 0 1"
+	expect "raid5 made raid1" "$(geometry_of "$md")" = "active 0 1"
 	stop_readers "raid1 to raid5 and back"
 }
 

@@ -14,7 +14,7 @@ striped() {
 
 unstriped() {
 	new_array "$1" 2 64
-	check_idle "$1" "$md" no-strip
+	check_unaligned "$1" "$md" no-strip
 }
 
 # new_nested TOP_LEVEL CHUNK_KB LEG_LEVEL DISKS_PER_LEG
@@ -23,7 +23,8 @@ new_nested() {
 
 	while ((${#legs[@]} < 2)); do
 		new_array "$3" "$4" 64
-		legs+=("$md")
+		leg=$md
+		legs+=("$leg")
 		members+=("${disks[@]}")
 	done
 	new_md "$1" "$2" "${legs[@]}"
@@ -34,13 +35,24 @@ new_nested() {
 striped_on_top() {
 	new_nested raid0 "$@"
 	check_stack "raid0 over $2" "$md" "$1" 2
+	expect "raid0 over $2: the factor counts the data disks below" \
+		"$(knob "$md" factor)" = $((32768 * 2 * ($3 - 1) / $1))
 }
 
 unstriped_on_top() {
 	new_nested "$1" 64 raid0 2
-	check_idle "$1 over raid0" "$md" no-strip
+	check_unaligned "$1 over raid0" "$md" no-strip
 }
 
+degraded_leg() {
+	new_nested raid0 64 raid5 3
+	quietly mdadm "$leg" --fail "${disks[-1]}"
+	check_unaligned "raid50 with a degraded leg" "$md" degraded
+	knob "$leg" mode off
+	expect "raid50 with a leg turned off" "$(stat_of "$md" state)" = off
+}
+
+scenario degraded_leg
 scenario striped raid4 4 3
 scenario striped raid5 4 3
 scenario striped raid6 5 3

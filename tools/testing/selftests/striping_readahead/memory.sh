@@ -6,6 +6,8 @@
 . "$(dirname "$0")/lib.sh"
 requires setpriv
 grep -qsw memory /sys/fs/cgroup/cgroup.controllers || skip_all "needs the memory cgroup"
+LRU_GEN=/sys/kernel/mm/lru_gen/enabled
+[ -e "$LRU_GEN" ] || skip_all "needs the multi-gen LRU"
 start
 
 LIMIT_MB=16
@@ -45,26 +47,29 @@ knob "$md" mode adaptive
 read_in_cgroup
 expect "adaptive: at most 1.10 bytes are read per byte delivered" "$percent" -le 110
 set_read_ahead "$md" 4192256
+defer write_to "$LRU_GEN" "$(<"$LRU_GEN")"
+write_to "$LRU_GEN" y
 read_in_cgroup
-expect "adaptive: the same with an absurd read_ahead_kb" "$percent" -le 110
+expect "adaptive: the same with an absurd read_ahead_kb and the other LRU" "$percent" -le 110
+write_to "$LRU_GEN" n
+
+is_idle() {
+	! grep -q '[1-9]' "$(sysfs_dir "$md")/inflight"
+}
 
 # Another user of the cgroup's memory makes it lose what it has read ahead.
 lose_window() {
 	fileio read - -b 64 -l 2048 <&3
+	# A window that is still being read cannot be evicted.
+	eventually is_idle
 	echo "${LIMIT_MB}M" >"$cgroup/memory.reclaim" 2>/dev/null || true
 	fileio read - -b 64 -o 2048 -l 2048 <&3
 }
 
-# A window that is still being read is not evicted, so this may take a few tries.
-loss_is_counted() {
-	local before
-
-	before=$(stat_of "$md" lost_kb)
-	fileio drop "$md"
-	in_cgroup lose_window 3<"$md"
-	(($(stat_of "$md" lost_kb) > before))
-}
-check "adaptive: pages evicted unread are counted" eventually loss_is_counted
+before=$(stat_of "$md" lost_kb)
+fileio drop "$md"
+in_cgroup lose_window 3<"$md"
+expect "adaptive: pages evicted unread are counted" "$(stat_of "$md" lost_kb)" -gt "$before"
 
 lone_reader
 expect "adaptive: the cgroup's trouble does not shrink others' windows" \
@@ -76,22 +81,23 @@ window=$(largest_traced_window)
 expect_up_to "adaptive: an unprivileged reader's windows fit its cgroup" \
 	"$window" $((LIMIT_MB * 256 / 4))
 
-# Print the KiB that the disks read for one fault.
+# Print the KiB that the disks read for two faults that are far apart.
 kb_around() {
 	local before
 
 	fileio drop "$md"
 	before=$(kb_read_by "${disks[@]}")
-	in_cgroup fileio read "$md" -m mmap -b 4 -o 100000 -l 4
+	in_cgroup fileio read "$md" -m mmap -b 4 -o 100000 -j 100000 -l 200000
 	# This waits for the rest of the window.
 	fileio drop "$md"
 	echo $(($(kb_read_by "${disks[@]}") - before))
 }
 set_read_ahead "$md" 2048
 knob "$md" mode off
-expect "off: a fault reads all of read_ahead_kb" "$(kb_around)" = 2048
+expect "off: each fault reads all of read_ahead_kb" "$(kb_around)" = 4096
 knob "$md" mode adaptive
-expect "adaptive: in a mapping too large to cache, it reads four strips" "$(kb_around)" = 256
+expect "adaptive: in a mapping too large to cache, the second reads four strips" \
+	"$(kb_around)" = $((2048 + 256))
 set_read_ahead "$md" 4192256
 
 knob "$md" factor 6

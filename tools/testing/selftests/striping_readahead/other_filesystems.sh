@@ -1,25 +1,46 @@
 #!/bin/bash
 # SPDX-License-Identifier: GPL-2.0
-# File systems that give no block map read correctly, with stock windows.
+# File systems that give no block map get sized windows in the adaptive mode,
+# and stock's in the others.
 
 # shellcheck source-path=SCRIPTDIR source=lib.sh
 . "$(dirname "$0")/lib.sh"
-requires mkfs.btrfs mkfs.f2fs
-requires_fs btrfs f2fs
+requires btrfs mkfs.btrfs mkfs.exfat mkfs.f2fs
+requires_fs btrfs exfat f2fs
 start
 
+# btrfs reads ahead by a setting of its own.
+BTRFS_KB=4096
+
+# on_fs TYPE
 on_fs() {
-	local mode
+	local what=$1${MOUNT_OPTIONS:+ with $MOUNT_OPTIONS}
 
 	new_array raid0 3 64
 	new_fs "$1" "$md"
-	new_file
-	for mode in "${MODES[@]}"; do
-		knob "$md" mode "$mode"
-		check "$1, $mode: the data is right" cold_read "$file" -v -b 32
-		expect_stock_windows "$1, $mode" "$md" "$file"
-	done
+	fileio fill "$mnt/file" 16384
+	set_switch seek_kb 16384
+	largest_window cold_read "$mnt/file" -v -b 64
+	expect "$what: windows are sized" "$window" -gt "$BTRFS_KB"
+	knob "$md" mode extended
+	expect_stock_windows "$what, extended" "$md" "$mnt/file"
+}
+
+btrfs_on_two() {
+	local second
+
+	new_array raid0 3 64
+	second=$md
+	new_array raid0 3 64
+	new_fs btrfs "$md"
+	fileio fill "$mnt/file" 2048
+	quietly btrfs device add "$second" "$mnt"
+	largest_window cold_read "$mnt/file" -v -b 64
+	expect "btrfs on two devices keeps the usual readahead" "$window" = 0
 }
 
 scenario on_fs btrfs
+MOUNT_OPTIONS=compress-force=zstd scenario on_fs btrfs
 scenario on_fs f2fs
+scenario on_fs exfat
+scenario btrfs_on_two

@@ -73,4 +73,5 @@ trace striping_ra write_and_read
 check "some writes were accepted, some not" test "$accepted" -gt 50 -a "$rejected" -gt 50
 expect "each was bounded or changed nothing" "$wrong" = 0
 expect "reads in between were right" "$bad_reads" = 0
-expect "the feature was at work" "$(largest_traced_window)" -gt 0
+expect_up_to "the feature was at work, with windows of at most 256 MiB" \
+	"$(largest_traced_window)" 65536

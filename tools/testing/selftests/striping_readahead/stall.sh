@@ -8,15 +8,12 @@ UNTRACED=yes
 . "$(dirname "$0")/lib.sh"
 # shellcheck source-path=SCRIPTDIR source=lib/stalled.sh
 . "$TEST_DIR/lib/stalled.sh"
-requires dmsetup ionice
+requires dmsetup ionice mkfs.xfs
+requires_fs xfs
 grep -qsw memory /sys/fs/cgroup/cgroup.controllers || skip_all "needs the memory cgroup"
 start
 
 LIMIT_MB=32
-
-is_waiting() {
-	[[ $(<"/proc/$1/stat") == *'(fileio) D '* ]]
-}
 
 # join_crowd FILE [WRAPPER...]: return once the new reader is waiting.
 join_crowd() {
@@ -33,26 +30,11 @@ cached_kb() {
 	done | awk '{ pages += $1 } END { print pages * 4 }'
 }
 
-# finish_crowd DESCRIPTION
-finish_crowd() {
-	local pid failed=0
-
-	dmsetup resume "${valves[@]}"
-	for pid in "${crowd[@]}"; do
-		wait "$pid" || ((++failed))
-	done
-	expect "$1: the readers get the right data in the end" "$failed" = 0
-}
-
-# Parity after every two small chunks makes for a queue of about two files.
 line() {
-	crowd=()
-	new_stalled_array raid5 16 4
-	for file in "${files[@]}"; do
-		join_crowd "$file"
-	done
-	expect "a full queue makes readers wait in line" "$(stat_of "$md" waits)" -gt 0
-	check "the line gives up on an array that is stuck" eventually has_windows 4
+	put_in_line
+	expect "a reader in line holds no pages" "$(cached_pages "$file")" = $((WARM_KB / 4))
+	check "the line gives up on an array that is stuck" eventually is_waiting "$victim"
+	crowd+=("$victim")
 	finish_crowd line
 }
 
@@ -61,32 +43,33 @@ has_counted() {
 	(($(stat_of "$md" "$1") >= $2))
 }
 
-has_windows() {
-	has_counted windows $((set_up_windows + $1))
-}
-
-# expect_no_line DESCRIPTION
-expect_no_line() {
-	check "$1 readers all get their windows" eventually has_windows ${#files[@]}
-	expect "$1 readers do not wait in line" "$(stat_of "$md" waits)" = 0
-}
-
-real_time() {
+# no_line DESCRIPTION [WRAPPER...]
+no_line() {
 	crowd=()
-	new_stalled_array raid5 16 6
 	for file in "${files[@]}"; do
-		join_crowd "$file" ionice -c 1
+		join_crowd "$file" "${@:2}"
 	done
-	expect_no_line real-time
-	finish_crowd real-time
+	expect "$1 readers do not wait in line" "$(stat_of "$md" waits)" = 0
+	finish_crowd "$1"
+}
+
+in_class() {
+	new_stalled_array raid5 16 4
+	no_line "$1" ionice -c "$1"
+}
+
+under_bfq() {
+	SCHEDULER=bfq new_stalled_array raid5 16 4
+	no_line BFQ
 }
 
 nowait() {
-	new_stalled_array raid5 16 6
+	new_stalled_array raid5 16 4
 	for file in "${files[@]}"; do
-		fileio poke "$file"
+		fileio read "$file" -m nowait -b 64 -l 64 -p "$WARM_KB" -o "$WARM_KB"
 	done
-	expect_no_line RWF_NOWAIT
+	expect "RWF_NOWAIT readers get their windows" "$(stat_of "$md" by_history)" -gt 0
+	expect "and do not wait in line" "$(stat_of "$md" waits)" = 0
 }
 
 killed() {
@@ -94,7 +77,32 @@ killed() {
 	disown "$victim"
 	kill -KILL "$victim"
 	check "a reader in line can be killed" eventually has_exited "$victim"
-	expect "and then reads no window" "$(cached_pages "${files[0]}")" -le 1
+	expect "and then reads no more than the usual window" \
+		$(($(cached_pages "$file") * 4 - WARM_KB)) -le "$(read_ahead_kb_of "$md")"
+	finish_crowd killed
+}
+
+overtaken() {
+	put_in_line
+	fileio read "$file" -m nowait -a random -b 64 -l 64 -o "$WARM_KB"
+	eventually is_waiting "$victim"
+	expect "a reader whose page has come leaves the line without a window" \
+		$(($(cached_pages "$file") * 4 - WARM_KB)) = 64
+	crowd+=("$victim")
+	finish_crowd overtaken
+}
+
+append() {
+	head -c 4096 /dev/zero >>"$1"
+}
+
+appender() {
+	crowd=()
+	DISK_MB=128 FS=xfs MKFS_OPTIONS='' new_stalled_array raid0 64 1
+	join_crowd "$file"
+	append "$file" &
+	check "on XFS, a waiting reader does not keep an append out" eventually has_exited $!
+	finish_crowd appender
 }
 
 # Completions wake the line, while new readers join it.
@@ -116,6 +124,8 @@ stop_and_go() {
 }
 
 small_cgroup() {
+	local WARM_KB=0 FILE_KB=2048
+
 	crowd=()
 	new_stalled_array raid0 256 24
 	new_cgroup "$LIMIT_MB"
@@ -131,11 +141,12 @@ small_cgroup() {
 mirrors() {
 	local member before=() index used=0
 
-	MEMBERS=4 new_stalled_array raid10 64 1
+	set_switch seek_kb 4096
+	MEMBERS=4 WARM_KB=0 FILE_KB=2048 new_stalled_array raid10 64 1
 	for member in "${disks[@]}"; do
 		before+=("$(kb_read_by "$member")")
 	done
-	fileio poke "$file"
+	fileio read "$file" -m nowait -p 2048 -l 8
 	dmsetup resume "${valves[@]}"
 	fileio read "$file" -v
 	for index in "${!disks[@]}"; do
@@ -146,7 +157,11 @@ mirrors() {
 
 scenario line
 scenario killed
-scenario real_time
+scenario overtaken
+scenario in_class realtime
+scenario in_class idle
+scenario under_bfq
+scenario appender
 scenario nowait
 scenario stop_and_go
 scenario small_cgroup

@@ -1,6 +1,6 @@
 #!/bin/bash
 # SPDX-License-Identifier: GPL-2.0
-# With the mode off, and on a device without a strip, windows are stock's. The
+# With the mode off, and on a plain disk, windows are stock's. The
 # sequences here come from a kernel without the series.
 
 # shellcheck source-path=SCRIPTDIR source=lib.sh
@@ -32,5 +32,4 @@ knob "$md" strip_kb 0
 check_stock "strip_kb 0" "$md"
 
 new_disk
-knob "$disk" mode adaptive
 check_stock "plain disk" "$disk"

@@ -115,7 +115,7 @@ new_vg() {
 	cat >"$LVM_SYSTEM_DIR/lvm.conf" <<-END
 		devices { global_filter = [ $accept "r|.*|" ] use_devicesfile = 0 }
 		activation { monitoring = 0 reserved_memory = 0 use_mlockall = 0 }
-		global { thin_check_executable = "" }
+		global { thin_check_executable = "" cache_check_executable = "" }
 		backup { backup = 0 archive = 0 }
 	END
 	vg=striping_readahead_$$
@@ -137,11 +137,11 @@ new_lv() {
 new_fs() {
 	local -A usual=(
 		[ext4]='-F -b 4096 -E assume_storage_prezeroed=1'
-		[xfs]='-f' [btrfs]='-f' [f2fs]='-f'
+		[xfs]='-f' [btrfs]='-f' [f2fs]='-f' [exfat]=''
 	)
 
 	# shellcheck disable=SC2086
-	quietly "mkfs.$1" -q ${usual[$1]} "${@:3}" "$2"
+	quietly "mkfs.$1" ${usual[$1]} "${@:3}" "$2"
 	mnt=$tmp/mnt$((++serial))
 	mkdir "$mnt"
 	settle

@@ -150,4 +150,5 @@ start() {
 	defer umount "$tmp"
 	set -E
 	trap backtrace ERR
+	pretend_disks
 }

@@ -11,6 +11,25 @@ RAMP_KB=512
 # How many splits are allowed after that.
 MAX_SPLITS=0
 
+SWITCHES=/sys/kernel/debug/striping_ra
+
+# set_switch NAME VALUE: until the scenario or the test ends.
+set_switch() {
+	defer write_to "$SWITCHES/$1" "$(<"$SWITCHES/$1")"
+	write_to "$SWITCHES/$1" "$2"
+}
+
+write_to() {
+	echo "$2" >"$1"
+}
+
+# Loop devices do not seek, and a test's own set-up would count as a neighbour.
+pretend_disks() {
+	set_switch seek_kb 512
+	set_switch kb_per_ms 1000
+	set_switch mechanisms/neighbours 0
+}
+
 # knob DEVICE NAME [VALUE]: read or write it.
 knob() {
 	local file
@@ -84,6 +103,16 @@ largest_traced_window() {
 	awk -F ' size=' '$2 + 0 > max { max = $2 + 0 } END { print max + 0 }' "$tmp/trace"
 }
 
+# largest_window COMMAND...: set $window, in KiB. Stock's windows count as 0.
+largest_window() {
+	trace striping_ra "$@"
+	window=$(($(largest_traced_window) * 4))
+}
+
+read_ahead_kb_of() {
+	echo "$(<"$(sysfs_dir "$1")/queue/read_ahead_kb")"
+}
+
 # count_splits STRIP_KB COMMAND...: set $splits to the number of data reads that
 # $disks get after the ramp and that begin inside a strip, and $read_kb to the
 # size of all data reads.
@@ -133,7 +162,7 @@ check_modes() {
 		knob "$device" mode "$mode"
 		expect_whole_strips "$what, $mode" "${@:3}"
 	done
-	# Left alone, adaptive reads a file this small in very few windows.
+	# Left alone, adaptive reads a file this small in few windows.
 	knob "$device" factor 7
 	expect_whole_strips "$what, adaptive with factor 7" "${@:3}"
 	knob "$device" factor auto
@@ -172,6 +201,26 @@ expect_stock_windows() {
 check_idle() {
 	expect "$1: state" "$(stat_of "$2" state)" = "$3"
 	expect_stock_windows "$1" "$2" "$2"
+}
+
+# expect_sized DESCRIPTION DEVICE FILE [OPTION...]: a stream gets the right data,
+# in windows that the model has made larger than the usual ones.
+expect_sized() {
+	expect "$1: state" "$(stat_of "$2" state)" = active
+	set_switch seek_kb 4096
+	largest_window cold_read "$3" -b 64 "${@:4}"
+	expect "$1: windows are sized" "$window" -gt "$(read_ahead_kb_of "$2")"
+	set_switch seek_kb 512
+}
+
+# check_unaligned DESCRIPTION DEVICE ALIGNMENT: the strips are of no use, and the
+# device says why. That idles the paper's modes, but not the adaptive one.
+check_unaligned() {
+	expect "$1: alignment" "$(stat_of "$2" alignment)" = "$3"
+	expect_sized "$1" "$2" "$2" -l 4096
+	knob "$2" mode extended
+	check_idle "$1, extended" "$2" "$3"
+	knob "$2" mode auto
 }
 
 # start_readers FILE...: verify each file, over and over, until stop_readers.

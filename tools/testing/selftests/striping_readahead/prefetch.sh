@@ -1,0 +1,54 @@
+#!/bin/bash
+# SPDX-License-Identifier: GPL-2.0
+# readahead(2) and mmap read-around in the adaptive mode.
+
+# shellcheck source-path=SCRIPTDIR source=lib.sh
+. "$(dirname "$0")/lib.sh"
+start
+
+FILE_KB=65536
+
+cached_kb() {
+	echo $(($(fileio cached "$file" | cut -d ' ' -f 1) * 4))
+}
+
+# kb_prefetched KB [OPTION...]: by a program that then reads all of it.
+kb_prefetched() {
+	window_ends "$file" -p "$1" -b 64 -l "$1" "${@:2}" | awk '{ print $1 * 4 }'
+}
+
+# Touch 64 KiB in every 8 MiB.
+touch_pieces() {
+	cold_read "$file" -v -m mmap -b 64 -j 8128 -o 4096
+}
+
+DISK_MB=128 new_array raid0 3 256
+usual=$(read_ahead_kb_of "$md")
+new_fs ext4 "$md"
+new_file
+
+knob "$md" mode off
+expect "off: readahead(2) is cut to the usual window" \
+	"$(kb_prefetched 4096 -a random)" = "$usual"
+touch_pieces
+stock_pieces=$(cached_kb)
+knob "$md" mode auto
+
+largest_window cold_read "$file" -v -a random -p 4096 -b 64 -l 4096
+expect "readahead(2) is honoured, even with POSIX_FADV_RANDOM" "$window" = 4096
+largest_window cold_read "$file" -v -a random -p 32768 -b 64 -l 4096
+expect "up to eight seek sizes" "$window" = 4096
+expect "a request for the whole file gets no more than in stock" \
+	"$(kb_prefetched "$FILE_KB" -a random -l 64)" = "$usual"
+
+for _ in 1 2 3 4; do
+	cold_read "$file" -a random -p 4096 -b 64 -l 64
+done
+expect "nor does a program that leaves its requests unread" \
+	"$(kb_prefetched 4096 -a random -l 64)" = "$usual"
+
+touch_pieces
+expect_up_to "scattered faults read less than half of what stock reads" \
+	"$(cached_kb)" $((stock_pieces / 2))
+trace striping_ra cold_read "$file" -v -m mmap -b 4 -j 1020 -l 16384
+expect "a sparse scan keeps its read-around" "$(grep -c reason=around "$tmp/trace")" = 0
