@@ -25,6 +25,8 @@
 enum {
 	/* Averages span this many samples: a second or so of a busy disk. */
 	SPAN		= 64,
+	/* After this many reads of other kinds, the disk may have changed. */
+	STALE_AGE	= 4 * SPAN,
 	/* Fewer than this may all be flukes. */
 	MIN_SAMPLES	= 4,
 	FRACTION_BITS	= 8,
@@ -39,10 +41,17 @@ enum {
 /* Longer than this is a spin-up or an error, not a seek. */
 #define MAX_SAMPLE_NS	NSEC_PER_SEC
 
+static void grow_older(struct blk_striping_average *avg)
+{
+	avg->age = min(avg->age + 1, STALE_AGE);
+}
+
 static void average_add(struct blk_striping_average *avg, u64 ns, u64 sectors)
 {
-	unsigned int n = avg->samples = min(avg->samples + 1, SPAN);
+	unsigned int n = min(avg->samples + 1, avg->age == STALE_AGE ? MIN_SAMPLES : SPAN);
 
+	avg->samples = n;
+	avg->age = 0;
 	avg->ns = div_u64(avg->ns * (n - 1) + (ns << FRACTION_BITS), n);
 	avg->sectors = div_u64(avg->sectors * (n - 1) + (sectors << FRACTION_BITS), n);
 }
@@ -67,8 +76,12 @@ void blk_striping_meter_add(struct blk_striping_meter *meter,
 	u64 start = max(meter->done_ns, sample->issued_ns);
 	u64 ns = sample->done_ns - min(start, sample->done_ns);
 
-	if (avg && sample->read && ns < MAX_SAMPLE_NS)
+	if (avg && sample->read && ns < MAX_SAMPLE_NS) {
+		grow_older(&meter->following);
+		grow_older(&meter->jumping);
+		grow_older(&meter->starting);
 		average_add(avg, ns, sample->sectors);
+	}
 	meter->done_ns = max(meter->done_ns, sample->done_ns);
 	meter->head = sample->sector + sample->sectors;
 }
@@ -79,6 +92,11 @@ static unsigned int gross_rate(const struct blk_striping_average *avg)
 	if (avg->samples < MIN_SAMPLES)
 		return 0;
 	return clamp_t(u64, div64_u64(avg->sectors * NSEC_PER_MSEC, avg->ns + 1), 1, MAX_RATE);
+}
+
+static unsigned int fresh_rate(const struct blk_striping_average *avg)
+{
+	return avg->age < STALE_AGE ? gross_rate(avg) : 0;
 }
 
 static unsigned int overhead(const struct blk_striping_average *avg, unsigned int rate)
@@ -92,12 +110,13 @@ static unsigned int overhead(const struct blk_striping_average *avg, unsigned in
 
 struct blk_striping_cost blk_striping_meter_read(const struct blk_striping_meter *meter)
 {
-	unsigned int at_least = max(gross_rate(&meter->jumping), gross_rate(&meter->starting));
 	unsigned int rate = gross_rate(&meter->following);
+	unsigned int at_least = max(fresh_rate(&meter->jumping), fresh_rate(&meter->starting));
 
 	if (!rate && at_least)
 		rate = GUESSED_RATE;
-	rate = max(rate, at_least);
+	if (!fresh_rate(&meter->following))
+		rate = max(rate, at_least);
 
 	return (struct blk_striping_cost) {
 		.seek = overhead(&meter->jumping, rate),

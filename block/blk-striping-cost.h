@@ -9,6 +9,8 @@ struct blk_striping_average {
 	u64 ns;
 	u64 sectors;
 	unsigned int samples;
+	/* How many reads of other kinds have come since the last. */
+	unsigned int age;
 };
 
 /* See blk-striping-cost.c for the kinds.  All zeroes is a new meter. */

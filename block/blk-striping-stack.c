@@ -134,13 +134,11 @@ static noinline bool visit_driver(struct walk *walk, struct gendisk *disk)
 
 static void visit_any(struct walk *walk, struct gendisk *disk)
 {
-	unsigned long other_io_at = READ_ONCE(disk->striping->other_io_at);
-
 	blk_striping_watch(disk);
 	if (READ_ONCE(disk->striping->arbiters))
 		walk->stack.arbitrated = true;
-	if (jiffies - other_io_at < jiffies - walk->stack.other_io_at)
-		walk->stack.other_io_at = other_io_at;
+	if (blk_striping_disk_shared(disk))
+		walk->stack.shared = true;
 }
 
 /* Leaves a width of 0 in a disk that does not count. */
@@ -191,7 +189,6 @@ static void start_walk(struct walk *walk, struct gendisk *disk, bool with_flash)
 {
 	*walk = (struct walk) {
 		.stack.health = BLK_STRIPING_ACTIVE,
-		.stack.other_io_at = jiffies - MAX_JIFFY_OFFSET,
 		.with_flash = with_flash,
 	};
 	for (int knob = 0; knob < BLK_STRIPING_NR_KNOBS; knob++)

@@ -8,6 +8,13 @@
 #include "blk-stat.h"
 #include "blk-striping.h"
 
+enum {
+	/* Longer than a small read takes behind a full queue. */
+	OTHER_IO_JIFFIES	= 2 * HZ,
+	/* For a lone request, such as the first of a stream. */
+	LONE_IO_JIFFIES		= HZ / 20,
+};
+
 void blk_striping_watch(struct gendisk *disk)
 {
 	WRITE_ONCE(disk->striping->watch_until, jiffies + BLK_STRIPING_WATCH_JIFFIES);
@@ -43,6 +50,25 @@ static bool is_awaited(struct bio *bio)
 	return true;
 }
 
+static void note_other_io(struct blk_striping *striping, unsigned long now)
+{
+	unsigned long last = READ_ONCE(striping->other_io_at);
+
+	if (now - last > OTHER_IO_JIFFIES)
+		WRITE_ONCE(striping->other_io_since, now);
+	if (now != last)
+		WRITE_ONCE(striping->other_io_at, now);
+}
+
+/* The longer other I/O has gone on, the longer more of it is expected. */
+bool blk_striping_disk_shared(struct gendisk *disk)
+{
+	unsigned long last = READ_ONCE(disk->striping->other_io_at);
+	unsigned long span = last - READ_ONCE(disk->striping->other_io_since);
+
+	return jiffies - last < min(2 * span + LONE_IO_JIFFIES, OTHER_IO_JIFFIES);
+}
+
 void __blk_striping_submit(struct bio *bio)
 {
 	struct blk_striping_window *window = blk_striping_current_window();
@@ -55,8 +81,8 @@ void __blk_striping_submit(struct bio *bio)
 	} else if (IOPRIO_PRIO_CLASS(bio->bi_ioprio) == IOPRIO_CLASS_IDLE) {
 		blk_striping_hold_back();
 	} else if (!window) {
-		if (is_awaited(bio) && READ_ONCE(striping->other_io_at) != now)
-			WRITE_ONCE(striping->other_io_at, now);
+		if (is_awaited(bio))
+			note_other_io(striping, now);
 	} else if (!blk_striping_stacked(disk) && !blk_striping_rotational(disk)) {
 		window->flash_sectors += bio_sectors(bio);
 	}

@@ -71,6 +71,12 @@ static inline bool striping_ra_hinted(const struct striping_ra *sra,
 	return sra->ractl->_hints & hints;
 }
 
+static inline bool striping_ra_nowait(const struct striping_ra *sra)
+{
+	return striping_ra_hinted(sra, STRIPING_RA_READ) &&
+	       !striping_ra_hinted(sra, STRIPING_RA_MAY_WAIT);
+}
+
 /* If the inode is locked it may be by this reader, and writers would wait. */
 static inline bool striping_ra_may_sleep(const struct striping_ra *sra)
 {

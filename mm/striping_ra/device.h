@@ -22,6 +22,9 @@ enum striping_ra_counter {
  * @gate: Of a stack's lead disk, the gate of all devices on those disks.
  * @last_end: Of a lead disk, a hash of where the last window ended.
  * @run: How many windows before that one were of the same stream.
+ * @owner: Of a lead disk, a hash of the last reader's priority and cgroups.
+ * @owned_at: When that was.
+ * @rival_at: When it last changed.
  *
  * Updates may race: a lost one only blurs an estimate.
  */
@@ -32,6 +35,9 @@ struct striping_ra_device {
 	struct ra_gate *gate;
 	unsigned long last_end;
 	unsigned int run;
+	unsigned long owner;
+	unsigned long owned_at;		/* jiffies */
+	unsigned long rival_at;		/* jiffies */
 };
 
 extern const char *const striping_ra_reason_names[STRIPING_RA_NR_REASONS];

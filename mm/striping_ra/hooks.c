@@ -103,7 +103,7 @@ static void hand_back(struct file_ra_state *ra)
 		return;
 
 	size = READ_ONCE(ra->size);
-	kept = min_not_zero(size, READ_ONCE(ra->ra_pages));
+	kept = min(size, READ_ONCE(ra->ra_pages) ?: size);
 	WRITE_ONCE(ra->start, READ_ONCE(ra->start) + size - kept);
 	WRITE_ONCE(ra->size, kept);
 	WRITE_ONCE(ra->async_size, min(READ_ONCE(ra->async_size), kept));
@@ -175,7 +175,9 @@ bool striping_ra_willneed(struct file *file, pgoff_t index, unsigned long nr_pag
 	struct striping_ra sra;
 	bool done;
 
-	if (!usual || nr_pages <= usual || !is_possible(file->f_mapping))
+	/* A directory cannot be read this way. */
+	if (!usual || nr_pages <= usual || !file->f_mapping->a_ops->readahead ||
+	    !is_possible(file->f_mapping))
 		return false;
 
 	sra = (struct striping_ra) { .ractl = &ractl };
@@ -195,3 +197,4 @@ void __striping_ra_close(struct file *file)
 {
 	adaptive_ra_end_stream(file, &file->f_ra);
 }
+EXPORT_SYMBOL_GPL(__striping_ra_close);

@@ -70,8 +70,11 @@ static inline void striping_ra_arrived(struct address_space *mapping)
 static inline unsigned long striping_ra_unread(struct readahead_control *ractl,
 					       const struct file_ra_state *ra)
 {
+	pgoff_t end = ra->start + ra->size;
+
+	/* readahead_expand() may have gone past the end. */
 	if (ractl->_hints & STRIPING_RA_FITTED)
-		return ra->start + ra->size - readahead_index(ractl);
+		return end - min(end, readahead_index(ractl));
 	return ra->size;
 }
 

@@ -55,14 +55,16 @@ unsigned int ra_usage_share(const struct ra_usage *usage, unsigned int consumed)
 
 static u32 key_of(const struct file *file)
 {
+	struct inode *inode = file->f_mapping->host;
 	u32 memcg = 0;
 
 #ifdef CONFIG_MEMCG
 	scoped_guard(rcu)
 		memcg = hash32_ptr(mem_cgroup_from_task(current));
 #endif
-	return jhash_3words(__kuid_val(file->f_cred->fsuid), memcg,
-			    inode_to_bdi(file->f_mapping->host)->id, 0) ?: 1;
+	/* Probes of the raw device say nothing about the readers of its files. */
+	return jhash_3words(__kuid_val(file->f_cred->fsuid), memcg, inode_to_bdi(inode)->id,
+			    S_ISBLK(inode->i_mode)) ?: 1;
 }
 
 static struct ra_usage recall(u32 key)

@@ -32,7 +32,8 @@ static void serve(struct disk *disk, unsigned int sectors, unsigned int overhead
 		.read = true,
 	};
 
-	disk->now += overhead_us * NSEC_PER_USEC + div_u64((u64)sectors * NSEC_PER_MSEC, disk->rate);
+	disk->now += overhead_us * NSEC_PER_USEC;
+	disk->now += div_u64((u64)sectors * NSEC_PER_MSEC, disk->rate);
 	disk->head += sectors;
 	sample.done_ns = disk->now;
 	blk_striping_meter_add(&disk->meter, &sample);
@@ -46,7 +47,8 @@ static void read_windows(struct disk *disk)
 
 		if (i % RUN == 0) {
 			disk->head += SZ_1M + prandom_u32_state(&disk->rnd);
-			us = disk->seek_us / 2 + prandom_u32_state(&disk->rnd) % (disk->seek_us + 1);
+			us = prandom_u32_state(&disk->rnd) % (disk->seek_us + 1);
+			us += disk->seek_us / 2;
 		}
 		serve(disk, 8 * test_random_size(&disk->rnd, 256), us, false);
 	}
@@ -86,6 +88,18 @@ static void flash_has_a_latency_but_no_seek(struct kunit *test)
 	EXPECT_NEAR(test, cost.latency, 5 * disk.rate);
 }
 
+static void old_jumps_do_not_set_the_rate(struct kunit *test)
+{
+	struct disk disk = { .rate = 100000 };
+
+	prandom_seed_state(&disk.rnd, SEED);
+	read_windows(&disk);
+	disk.rate = 400;
+	for (int i = 0; i < WINDOWS; i++)
+		serve(&disk, 256, 0, false);
+	EXPECT_NEAR(test, blk_striping_meter_read(&disk.meter).rate, disk.rate);
+}
+
 static void few_samples_and_spin_ups_say_nothing(struct kunit *test)
 {
 	struct disk disk = { .rate = 400 };
@@ -101,6 +115,7 @@ static void few_samples_and_spin_ups_say_nothing(struct kunit *test)
 static struct kunit_case cost_cases[] = {
 	KUNIT_CASE(estimate_converges_and_follows),
 	KUNIT_CASE(flash_has_a_latency_but_no_seek),
+	KUNIT_CASE(old_jumps_do_not_set_the_rate),
 	KUNIT_CASE(few_samples_and_spin_ups_say_nothing),
 	{ }
 };

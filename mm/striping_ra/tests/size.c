@@ -213,7 +213,7 @@ static void extreme_inputs_do_not_overflow(struct kunit *test)
 
 	KUNIT_EXPECT_EQ(test, window(&facts), STRIPING_RA_MAX_PAGES);
 	KUNIT_EXPECT_GE(test, ra_size_queue(&facts, window(&facts)), STRIPING_RA_MAX_PAGES);
-	KUNIT_EXPECT_EQ(test, ra_size_memory(LONG_MAX, UINT_MAX, 1), STRIPING_RA_MAX_PAGES);
+	KUNIT_EXPECT_EQ(test, ra_size_memory(ULONG_MAX, UINT_MAX, 1), STRIPING_RA_MAX_PAGES);
 	for (int i = 0; i < 100; i++)
 		ra_usage_add(&usage, UINT_MAX, UINT_MAX, true);
 	KUNIT_EXPECT_EQ(test, ra_usage_share(&usage, 0), STRIPING_RA_ALL / 2);

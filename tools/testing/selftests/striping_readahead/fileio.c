@@ -6,6 +6,7 @@
  * fileio drop FILE         write FILE back and evict it from the page cache
  * fileio cached FILE       print how many pages are cached, and how many dirty
  * fileio rewrite FILE      write FILE onto itself from a sequential mapping
+ * fileio advise FILE       call POSIX_FADV_WILLNEED on 4 MiB of it
  * fileio read FILE [OPTION...]
  *   -m METHOD   read, pread, splice, sendfile or mmap; or nowait, for reads with
  *               RWF_NOWAIT that must give EAGAIN
@@ -357,12 +358,15 @@ int main(int argc, char **argv)
 		       (unsigned long long)counts.dirty);
 	} else if (!strcmp(command, "rewrite")) {
 		rewrite(open_file(argv[2], O_RDWR));
+	} else if (!strcmp(command, "advise")) {
+		return posix_fadvise(open_file(argv[2], O_RDONLY), 0, 4096 * KB,
+				     POSIX_FADV_WILLNEED);
 	} else if (!strcmp(command, "read")) {
 		struct job job = parse_job(argc - 2, argv + 2);
 
 		read_streams(argv[2], &job);
 	} else {
-		errx(2, "usage: fileio fill|drop|cached|rewrite|read FILE ...");
+		errx(2, "usage: fileio fill|drop|cached|rewrite|advise|read FILE ...");
 	}
 	return 0;
 }

@@ -29,6 +29,12 @@ read_beside_direct_io() {
 	done <"$file"
 }
 
+read_beside_rival() {
+	knob "$md" mode auto
+	ionice -c 2 -n 7 fileio read "$file" -b 64 -l 64
+	read_file
+}
+
 new_array raid0 3 64
 usual=$(read_ahead_kb_of "$md")
 new_fs ext4 "$md"
@@ -46,6 +52,12 @@ for throttled in "$md" "${disks[0]}"; do
 	expect_usual "so does a reader under io.max on ${throttled//[0-9]/}" in_cgroup read_file
 done
 expect "they are counted" "$(stat_of "$md" by_held)" -gt 0
+
+defer write_to "$(sysfs_dir "${disks[0]}")/queue/scheduler" none
+write_to "$(sysfs_dir "${disks[0]}")/queue/scheduler" bfq
+expect_usual "so do readers of unlike priority under BFQ" read_beside_rival
+write_to "$(sysfs_dir "${disks[0]}")/queue/scheduler" none
+knob "$md" mode auto
 
 set_switch mechanisms/neighbours 1
 expect_usual "so does a stream beside other reads" read_beside_direct_io

@@ -46,9 +46,24 @@ for _ in 1 2 3 4; do
 done
 expect "nor does a program that leaves its requests unread" \
 	"$(kb_prefetched 4096 -a random -l 64)" = "$usual"
+for _ in {1..16}; do
+	cold_read "$file" -a random -p 4096 -b 256 -l 4096
+done
+largest_window cold_read "$file" -a random -p 4096 -b 256 -l 4096
+expect "until it has read them for a while" "$window" -gt $((2 * usual))
 
 touch_pieces
 expect_up_to "scattered faults read less than half of what stock reads" \
 	"$(cached_kb)" $((stock_pieces / 2))
 trace striping_ra cold_read "$file" -v -m mmap -b 4 -j 1020 -l 16384
-expect "a sparse scan keeps its read-around" "$(grep -c reason=around "$tmp/trace")" = 0
+expect "a sparse scan keeps its read-around" "$(grep -c reason=around "$tmp/trace" || true)" = 0
+
+# A directory has a size, but no method to read its pages.
+set_switch seek_kb 4096
+set_read_ahead "$md" 128
+mkdir "$mnt/directory"
+for ((i = 0; i < 1200; i++)); do
+	printf -v name '%s/directory/%0250d' "$mnt" "$i"
+	: >"$name"
+done
+check "WILLNEED on a large directory does nothing" fileio advise "$mnt/directory"

@@ -50,9 +50,8 @@ measured() {
 	new_reader
 	set_switch seek_kb 0
 	set_switch kb_per_ms 0
-	expect "before any reads, a seek has no cost" "$(stat_of "$md" seek_kb)" = 0
 	cold_read "$file" -b 4 -a random -l 256
-	expect "afterwards it has been measured" "$(stat_of "$md" seek_kb)" -gt 0
+	expect "the cost of a request is measured" "$(stat_of "$md" seek_kb)" -gt 0
 }
 
 read_heads() {

@@ -42,7 +42,9 @@ cached() {
 	origin=$lv
 	fileio fill "$origin" "$FILE_KB"
 	new_lv --size 32m "$disk"
+	quietly lvm lvchange --activate n "$origin" "$lv"
 	quietly lvm lvconvert --yes --type "$1" --cachevol "${lv##*/}" "$origin"
+	quietly lvm lvchange --activate y "$origin"
 	settle
 	check_volume "dm-$1" "$origin" "$md"
 }
