@@ -156,6 +156,10 @@ static const struct read_path read_paths[] = {
 	  .map_advice = MADV_WILLNEED },
 };
 
+/*
+ * Only while faults are injected.  ENOMEM is then right: filemap_read() needs a
+ * folio for the reader's own page, whether or not anything is read ahead.
+ */
 static void failed(const struct stream *stream, const char *how)
 {
 	if (!errors_expected || (errno != EIO && errno != ENOMEM && errno != EFAULT))

@@ -91,7 +91,7 @@ realtime() {
 	new_array raid0 3 64
 	MOUNT_OPTIONS=rtdev=$md new_fs xfs "$metadata" -r "rtdev=$md" -d rtinherit=1
 	# Files take their stock maximum from the other device.
-	set_read_ahead "$metadata" 100
+	set_read_ahead "$metadata" 132
 	new_file
 	check_modes "xfs, realtime" "$md" 64 cold_read "$file" -v -b 32
 	trace striping_ra cold_read "$file"

@@ -12,6 +12,7 @@ knob "$md" mode off
 new_loop "$md" --direct-io=on --offset 20KiB
 
 check_idle "without the knobs" "$loop" no-strip
+knob "$loop" mode auto
 
 knob "$loop" strip_kb 64
 knob "$loop" disks 3

@@ -23,14 +23,13 @@ read_file() {
 read_beside_direct_io() {
 	local offset
 
-	for ((offset = 0; offset < 4096; offset += 1024)); do
+	for ((offset = 0; offset < FILE_KB; offset += 1024)); do
 		dd if="$md" of=/dev/null iflag=direct bs=4k count=1 status=none
 		fileio read - -v -b 64 -o "$offset" -l 1024
 	done <"$file"
 }
 
 read_beside_rival() {
-	knob "$md" mode auto
 	ionice -c 2 -n 7 fileio read "$file" -b 64 -l 64
 	read_file
 }
@@ -57,7 +56,6 @@ defer write_to "$(sysfs_dir "${disks[0]}")/queue/scheduler" none
 write_to "$(sysfs_dir "${disks[0]}")/queue/scheduler" bfq
 expect_usual "so do readers of unlike priority under BFQ" read_beside_rival
 write_to "$(sysfs_dir "${disks[0]}")/queue/scheduler" none
-knob "$md" mode auto
 
 set_switch mechanisms/neighbours 1
 expect_usual "so does a stream beside other reads" read_beside_direct_io

@@ -38,7 +38,8 @@ new_reader() {
 }
 
 by_seek_size() {
-	new_reader
+	# The last window of a file may be larger, to take in the rest.
+	FILE_KB=32768 new_reader
 	largest_window cold_read "$file" -b 64 -l 12288
 	expect "a lone stream gets twice the seek size" "$window" = 4096
 	set_switch seek_kb 4

@@ -54,17 +54,17 @@ no_line() {
 }
 
 in_class() {
-	new_stalled_array raid5 16 4
+	new_stalled_array raid5 16 "$CROWD"
 	no_line "$1" ionice -c "$1"
 }
 
 under_bfq() {
-	SCHEDULER=bfq new_stalled_array raid5 16 4
+	SCHEDULER=bfq new_stalled_array raid5 16 "$CROWD"
 	no_line BFQ
 }
 
 nowait() {
-	new_stalled_array raid5 16 4
+	new_stalled_array raid5 16 "$CROWD"
 	for file in "${files[@]}"; do
 		fileio read "$file" -m nowait -b 64 -l 64 -p "$WARM_KB" -o "$WARM_KB"
 	done
@@ -109,7 +109,7 @@ appender() {
 stop_and_go() {
 	local stops waits
 
-	new_stalled_array raid5 16 6
+	new_stalled_array raid5 16 $((CROWD + 2))
 	start_readers "${files[@]}"
 	defer dmsetup resume "${valves[@]}"
 	for ((stops = 0; stops < 3; stops++)); do

@@ -72,7 +72,7 @@ bcache() {
 	quietly make-bcache --bdev "$md"
 	settle
 	[ -e "/sys/block/${md#/dev/}/bcache" ] || echo "$md" >/sys/fs/bcache/register
-	echo 1 >"/sys/block/${md#/dev/}/bcache/running" || true
+	echo 1 >"/sys/block/${md#/dev/}/bcache/running" 2>/dev/null || true
 	eventually compgen -G "/sys/block/${md#/dev/}/holders/bcache*" >/dev/null
 	holders=("/sys/block/${md#/dev/}"/holders/*)
 	defer stop_bcache "${holders[0]##*/}"

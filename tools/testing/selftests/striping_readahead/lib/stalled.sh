@@ -5,6 +5,8 @@
 FILE_KB=6144
 # This much of each file is cached, and makes its reader a proven stream.
 WARM_KB=2048
+# Twice as many readers as the queue has room for.
+CROWD=8
 
 set_scheduler() {
 	defer write_to "$(sysfs_dir "$1")/queue/scheduler" none
@@ -65,7 +67,7 @@ is_waiting() {
 put_in_line() {
 	local counters
 
-	new_stalled_array raid5 16 4
+	new_stalled_array raid5 16 "$CROWD"
 	counters=$(sysfs_dir "$md")/queue/${PREFIX}stat
 	crowd=()
 	for file in "${files[@]}"; do
