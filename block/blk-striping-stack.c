@@ -73,6 +73,8 @@ struct walk {
 	/* Of the measured disks, each divided by its own width. */
 	u64 seeks, latencies;
 	unsigned int least_rate, measured;
+	/* Of all disks, divided in the same way. */
+	u64 least_queue;
 	bool with_flash;
 };
 
@@ -89,6 +91,13 @@ static void inherit_knobs(struct walk *walk, const struct blk_striping *striping
 	}
 }
 
+static u64 queue_sectors(struct request_queue *q)
+{
+	if (!queue_is_mq(q))
+		return 0;
+	return (u64)READ_ONCE(q->nr_requests) * READ_ONCE(q->limits.max_sectors);
+}
+
 static void visit_bottom(struct walk *walk, struct gendisk *disk)
 {
 	struct blk_striping *striping = disk->striping;
@@ -100,6 +109,8 @@ static void visit_bottom(struct walk *walk, struct gendisk *disk)
 	striping->width = max(READ_ONCE(striping->knobs[BLK_STRIPING_DISKS]), 1);
 	if (!walk->lead || disk->diskseq < walk->lead->diskseq)
 		walk->lead = disk;
+	walk->least_queue = min_not_zero(walk->least_queue,
+					 div_u64(queue_sectors(disk->queue), striping->width));
 
 	cost = blk_striping_disk_cost(disk);
 	if (!cost.rate)
@@ -211,6 +222,7 @@ static void summarize(struct gendisk *disk, struct blk_striping_stack *stack)
 	walk.stack.array = walk.array ? bdi_get(walk.array->bdi) : NULL;
 	walk.stack.width = max(disk->striping->width, 1);
 	walk.stack.copies = disk->striping->copies;
+	walk.stack.queue_sectors = times_width(&walk, walk.least_queue, 1);
 	walk.stack.cost.seek = times_width(&walk, walk.seeks, walk.measured);
 	walk.stack.cost.latency = times_width(&walk, walk.latencies, walk.measured);
 	/* A stripe is as slow as its slowest disk. */

@@ -10,6 +10,7 @@
  * @latency: What the array could read while it starts on a request.
  * @rate: What one stream can get in a second.  0 if unknown.
  * @copies: How many streams can get that at once.
+ * @queues: What the disks' queues can hold of one stream.  0 if unknown.
  * @readers: The streams that have a window in flight or wait to, at least 1.
  * @alone: The array's last windows were all this stream's.
  * @shared: Tasks have lately waited for I/O other than windows.
@@ -27,6 +28,7 @@ struct ra_size_facts {
 	unsigned int latency;
 	unsigned int rate;
 	unsigned int copies;
+	unsigned int queues;
 	unsigned int readers;
 	bool alone;
 	bool shared;

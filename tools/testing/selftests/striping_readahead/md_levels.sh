@@ -4,6 +4,8 @@
 
 # shellcheck source-path=SCRIPTDIR source=lib.sh
 . "$(dirname "$0")/lib.sh"
+requires mkfs.xfs
+requires_fs xfs
 start
 
 # striped LEVEL MEMBERS DISKS [--OPTION...]
@@ -52,7 +54,26 @@ degraded_leg() {
 	expect "raid50 with a leg turned off" "$(stat_of "$md" state)" = off
 }
 
+# A disk that gets the end of a window first loses a revolution on the rest.
+in_order() {
+	local member
+
+	new_array "$1" 4 512
+	new_fs xfs "$md"
+	FILE_KB=32768 new_file
+	set_switch seek_kb 8192
+	fileio drop "$file"
+	trace block/block_bio_queue fileio read "$file" -b 256
+	member=$(<"$(sysfs_dir "${disks[1]}")/dev")
+	# block_bio_queue: MAJOR,MINOR FLAGS SECTOR + SECTORS ...
+	expect "$1: a member gets its strips in order" "$(awk -v member="${member/:/,}" '
+		$2 == member && $3 == "RA" { if (seen++ && $4 < last) back++; last = $4 }
+		END { print seen ? back + 0 : "nothing" }' "$tmp/trace")" = 0
+}
+
 scenario degraded_leg
+DISK_MB=192 scenario in_order raid5
+DISK_MB=192 scenario in_order raid0
 scenario striped raid4 4 3
 scenario striped raid5 4 3
 scenario striped raid6 5 3

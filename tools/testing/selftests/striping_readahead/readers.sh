@@ -39,9 +39,9 @@ new_reader() {
 
 by_seek_size() {
 	# The last window of a file may be larger, to take in the rest.
-	FILE_KB=32768 new_reader
-	largest_window cold_read "$file" -b 64 -l 12288
-	expect "a lone stream gets twice the seek size" "$window" = 4096
+	FILE_KB=65536 new_reader
+	largest_window cold_read "$file" -b 64 -l 24576
+	expect "a lone stream gets four times the seek size" "$window" = 8192
 	set_switch seek_kb 4
 	largest_window cold_read "$file" -b 64
 	expect "without seeks it gets the usual window" "$window" -le $((usual * 3 / 2))

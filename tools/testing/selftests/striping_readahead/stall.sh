@@ -55,12 +55,21 @@ no_line() {
 
 in_class() {
 	new_stalled_array raid5 16 "$CROWD"
-	no_line "$1" ionice -c "$1"
+	no_line "$1" ionice -c "$2"
 }
 
+# The scheduler, and not the line, decides between readers of unlike priority.
 under_bfq() {
-	SCHEDULER=bfq new_stalled_array raid5 16 "$CROWD"
-	no_line BFQ
+	local level=0
+
+	SCHEDULER=bfq new_stalled_array raid0 16 "$CROWD"
+	crowd=()
+	for file in "${files[@]}"; do
+		join_crowd "$file" ionice -c 2 -n $((level++ % 2))
+	done
+	expect "BFQ readers do not wait in line" "$(stat_of "$md" waits)" = 0
+	expect "and get the usual windows" "$(stat_of "$md" by_held)" -ge $((CROWD - 1))
+	finish_crowd BFQ
 }
 
 nowait() {
@@ -158,8 +167,8 @@ mirrors() {
 scenario line
 scenario killed
 scenario overtaken
-scenario in_class realtime
-scenario in_class idle
+scenario in_class realtime 1
+scenario in_class idle 3
 scenario under_bfq
 scenario appender
 scenario nowait
