@@ -61,6 +61,8 @@ struct waiter {
 struct flight {
 	struct ra_ticket ticket;
 	atomic_t pending;
+	/* Counts until all parts are done: some may not touch the slowest disk. */
+	unsigned int rest;
 	struct part {
 		struct wait_page_queue unlock;
 		unsigned int pages;
@@ -241,7 +243,7 @@ static void give_back(const struct ra_ticket *ticket, unsigned int pages, bool l
 static void put_flight(struct flight *flight)
 {
 	if (atomic_dec_and_test(&flight->pending)) {
-		give_back(&flight->ticket, 0, true);
+		give_back(&flight->ticket, flight->rest, true);
 		kfree(flight);
 	}
 }
@@ -285,7 +287,7 @@ void ra_gate_leave(struct ra_ticket *ticket, struct address_space *mapping, pgof
 		   unsigned int submitted)
 {
 	unsigned int parts = clamp(submitted / MIN_PART_PAGES, 1, MAX_PARTS);
-	unsigned int unwatched = ticket->pages;
+	unsigned int unwatched = ticket->pages, read = min(submitted, ticket->pages);
 	struct flight *flight = NULL;
 
 	if (submitted)
@@ -296,9 +298,11 @@ void ra_gate_leave(struct ra_ticket *ticket, struct address_space *mapping, pgof
 	}
 
 	flight->ticket = *ticket;
+	flight->rest = read / 2;
+	unwatched -= flight->rest;
 	atomic_set(&flight->pending, 1);
 	for (unsigned int i = 0; i < parts; i++) {
-		unsigned int pages = min(submitted, ticket->pages) / parts;
+		unsigned int pages = read / 2 / parts;
 
 		flight->parts[i].pages = pages;
 		if (watch_part(flight, &flight->parts[i], mapping,
