@@ -19,12 +19,14 @@
 #define RA_STATE_AROUND		BIT(28)
 /* The stamp is of a cgroup's clock. */
 #define RA_STATE_CGROUP		BIT(27)
+/* Memory was short for the window. */
+#define RA_STATE_SQUEEZED	BIT(26)
 /* When the reader last waited for I/O, see ra_state_now(). */
-#define RA_STATE_WAITED		GENMASK(26, 16)
+#define RA_STATE_WAITED		GENMASK(25, 16)
 /* When the window was made, see ra_memory_stamp(). */
 #define RA_STATE_STAMP		GENMASK(15, 0)
 
-/* The unit of RA_STATE_WAITED, which wraps after 16 s. */
+/* The unit of RA_STATE_WAITED, which wraps after 8 s. */
 #define RA_STATE_TICK_MS	8
 
 static inline u32 ra_state_now(void)

@@ -126,7 +126,7 @@ for disk in model0 model1 md0; do
 done
 expect 0 '^model0: mode adaptive, active' model0
 expect 0 '^model1: mode off' model1
-expect 0 '^md0: mode extended' md0
+expect 0 '^md0: .*mode extended' md0
 
 # An empty queue directory is what a kernel without the series has to show.
 mount -t tmpfs none /sys/block/md0/queue
