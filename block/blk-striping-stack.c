@@ -40,29 +40,26 @@ int blk_striping_link(struct gendisk *disk, struct gendisk *lower)
 
 	get_device(disk_to_dev(lower));
 	member->disk = lower;
-	scoped_guard(spinlock, &members_lock)
-		list_add_tail(&member->list, &disk->striping->members);
+	spin_lock(&members_lock);
+	list_add_tail(&member->list, &disk->striping->members);
+	spin_unlock(&members_lock);
 	blk_striping_stacks_changed();
 	return 0;
 }
 
-static struct member *take_member(struct gendisk *disk, struct gendisk *lower)
+void blk_striping_unlink(struct gendisk *disk, struct gendisk *lower)
 {
 	struct member *member;
 
-	guard(spinlock)(&members_lock);
+	spin_lock(&members_lock);
 	list_for_each_entry(member, &disk->striping->members, list) {
 		if (member->disk == lower) {
 			list_del(&member->list);
-			return member;
+			kfree(member);
+			break;
 		}
 	}
-	return NULL;
-}
-
-void blk_striping_unlink(struct gendisk *disk, struct gendisk *lower)
-{
-	kfree(take_member(disk, lower));
+	spin_unlock(&members_lock);
 	put_device(disk_to_dev(lower));
 	blk_striping_stacks_changed();
 }
@@ -212,7 +209,7 @@ static void summarize(struct gendisk *disk, struct blk_striping_stack *stack)
 {
 	struct walk walk;
 
-	guard(spinlock)(&members_lock);
+	spin_lock(&members_lock);
 	/* Flash beside disks is their cache or their log, and does not count. */
 	start_walk(&walk, disk, false);
 	if (!walk.lead)
@@ -227,6 +224,7 @@ static void summarize(struct gendisk *disk, struct blk_striping_stack *stack)
 	walk.stack.cost.latency = times_width(&walk, walk.latencies, walk.measured);
 	/* A stripe is as slow as its slowest disk. */
 	walk.stack.cost.rate = times_width(&walk, walk.least_rate, 1);
+	spin_unlock(&members_lock);
 	*stack = walk.stack;
 }
 
@@ -247,7 +245,7 @@ void blk_striping_get_stack(struct gendisk *disk, struct blk_striping_stack *sta
 	struct blk_striping *striping = disk->striping;
 	unsigned int now = atomic_read(&version);
 
-	guard(spinlock)(&striping->stack_lock);
+	spin_lock(&striping->stack_lock);
 	if (fresh || striping->stack_version != now ||
 	    jiffies - striping->stack_at > STACK_JIFFIES) {
 		blk_striping_put_stack(&striping->stack);
@@ -259,4 +257,5 @@ void blk_striping_get_stack(struct gendisk *disk, struct blk_striping_stack *sta
 	bdi_get(stack->lead);
 	if (stack->array)
 		bdi_get(stack->array);
+	spin_unlock(&striping->stack_lock);
 }

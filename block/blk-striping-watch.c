@@ -17,26 +17,37 @@ enum {
 
 void blk_striping_watch(struct gendisk *disk)
 {
+	unsigned long flags;
+
 	WRITE_ONCE(disk->striping->watch_until, jiffies + BLK_STRIPING_WATCH_JIFFIES);
 	if (test_bit(GD_STRIPING_WATCHED, &disk->state))
 		return;
 
-	guard(spinlock_irqsave)(&disk->striping->meter_lock);
+	spin_lock_irqsave(&disk->striping->meter_lock, flags);
 	if (!test_and_set_bit(GD_STRIPING_WATCHED, &disk->state) && queue_is_mq(disk->queue))
 		blk_stat_enable_accounting(disk->queue);
+	spin_unlock_irqrestore(&disk->striping->meter_lock, flags);
 }
 
 void blk_striping_unwatch(struct gendisk *disk)
 {
-	guard(spinlock_irqsave)(&disk->striping->meter_lock);
+	unsigned long flags;
+
+	spin_lock_irqsave(&disk->striping->meter_lock, flags);
 	if (test_and_clear_bit(GD_STRIPING_WATCHED, &disk->state) && queue_is_mq(disk->queue))
 		blk_stat_disable_accounting(disk->queue);
+	spin_unlock_irqrestore(&disk->striping->meter_lock, flags);
 }
 
 struct blk_striping_cost blk_striping_disk_cost(struct gendisk *disk)
 {
-	guard(spinlock_irqsave)(&disk->striping->meter_lock);
-	return blk_striping_meter_read(&disk->striping->meter);
+	struct blk_striping_cost cost;
+	unsigned long flags;
+
+	spin_lock_irqsave(&disk->striping->meter_lock, flags);
+	cost = blk_striping_meter_read(&disk->striping->meter);
+	spin_unlock_irqrestore(&disk->striping->meter_lock, flags);
+	return cost;
 }
 
 /* Does a task wait for @bio, and would it mind waiting behind windows? */

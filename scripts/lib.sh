@@ -73,8 +73,8 @@ series_added_files() {
 
 # The files in this repository that are laid over the patched kernel.
 source_files() {
-	(cd "$REPO" && find block drivers fs include mm tools/testing \
-			    Documentation/{ABI,admin-guide} -type f 2>/dev/null || true) |
+	{ env -C "$REPO" find block drivers fs include mm tools/testing \
+		Documentation/{ABI,admin-guide} -type f 2>/dev/null || true; } |
 		grep -Ev '(~|\.(orig|rej|swp|o))$' | sort
 }
 

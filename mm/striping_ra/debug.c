@@ -33,7 +33,7 @@ static u32 seek_kb, kb_per_ms;
 
 bool striping_ra_uses(enum striping_ra_mechanism mechanism)
 {
-	return data_race(in_use[mechanism]);
+	return READ_ONCE(in_use[mechanism]);
 }
 
 static unsigned int to_sectors(u32 kb)
@@ -43,7 +43,7 @@ static unsigned int to_sectors(u32 kb)
 
 struct blk_striping_cost striping_ra_cost(const struct blk_striping_stack *stack)
 {
-	unsigned int seek = to_sectors(data_race(seek_kb));
+	unsigned int seek = to_sectors(READ_ONCE(seek_kb));
 	struct blk_striping_cost cost = stack->cost;
 
 	if (!seek && !striping_ra_uses(STRIPING_RA_USE_SEEK_SIZE))
@@ -52,7 +52,7 @@ struct blk_striping_cost striping_ra_cost(const struct blk_striping_stack *stack
 		cost.seek = seek;
 		cost.latency = seek;
 	}
-	cost.rate = to_sectors(data_race(kb_per_ms)) ?: cost.rate;
+	cost.rate = to_sectors(READ_ONCE(kb_per_ms)) ?: cost.rate;
 	return cost;
 }
 

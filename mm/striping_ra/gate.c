@@ -88,11 +88,13 @@ void ra_gate_put(struct ra_gate *gate)
 
 unsigned int ra_gate_waiters(const struct ra_gate *gate)
 {
+	/* An estimate will do. */
 	return data_race(gate->waiters);
 }
 
 unsigned int ra_gate_readers(const struct ra_gate *gate)
 {
+	/* An estimate will do. */
 	return data_race(gate->waiters + gate->windows);
 }
 
@@ -175,13 +177,15 @@ static void write_off_if_stuck(struct ra_gate *gate)
 bool ra_gate_try_enter(struct ra_ticket *ticket)
 {
 	struct ra_gate *gate = ticket->gate;
+	bool entered;
 
-	guard(spinlock_irqsave)(&gate->lock);
+	spin_lock_irq(&gate->lock);
 	write_off_if_stuck(gate);
-	if (ticket->queued && (gate->waiters || !has_room(gate, ticket)))
-		return false;
-	enter(gate, ticket);
-	return true;
+	entered = !ticket->queued || (!gate->waiters && has_room(gate, ticket));
+	if (entered)
+		enter(gate, ticket);
+	spin_unlock_irq(&gate->lock);
+	return entered;
 }
 
 /* Wait in line for the window of a reader who wants the page at @index. */
@@ -194,10 +198,10 @@ enum ra_gate_result ra_gate_wait(struct ra_ticket *ticket, struct address_space 
 	struct ra_gate *gate = ticket->gate;
 	struct wait_bit_queue_entry entry;
 
-	scoped_guard(spinlock_irqsave, &gate->lock) {
-		join_line(gate, &waiter);
-		admit_waiters(gate);
-	}
+	spin_lock_irq(&gate->lock);
+	join_line(gate, &waiter);
+	admit_waiters(gate);
+	spin_unlock_irq(&gate->lock);
 
 	init_wait_var_entry(&entry, mapping, 0);
 	for (;;) {
@@ -210,32 +214,37 @@ enum ra_gate_result ra_gate_wait(struct ra_ticket *ticket, struct address_space 
 		}
 		if (io_schedule_timeout(STUCK_JIFFIES))
 			continue;
-		scoped_guard(spinlock_irqsave, &gate->lock)
-			write_off_if_stuck(gate);
+		spin_lock_irq(&gate->lock);
+		write_off_if_stuck(gate);
+		spin_unlock_irq(&gate->lock);
 	}
 	finish_wait(arrivals, &entry.wq_entry);
 
-	guard(spinlock_irqsave)(&gate->lock);
-	if (waiter.entered)
-		return RA_GATE_ENTERED;
-	leave_line(gate, &waiter);
-	admit_waiters(gate);
+	spin_lock_irq(&gate->lock);
+	if (waiter.entered) {
+		result = RA_GATE_ENTERED;
+	} else {
+		leave_line(gate, &waiter);
+		admit_waiters(gate);
+	}
+	spin_unlock_irq(&gate->lock);
 	return result;
 }
 
 static void give_back(const struct ra_ticket *ticket, unsigned int pages, bool last)
 {
 	struct ra_gate *gate = ticket->gate;
+	unsigned long flags;
 
-	scoped_guard(spinlock_irqsave, &gate->lock) {
-		if (ticket->epoch == gate->epoch) {
-			if (ticket->queued)
-				gate->moved_at = jiffies;
-			gate->pages[ticket->queued] -= pages;
-			gate->windows -= last;
-			admit_waiters(gate);
-		}
+	spin_lock_irqsave(&gate->lock, flags);
+	if (ticket->epoch == gate->epoch) {
+		if (ticket->queued)
+			gate->moved_at = jiffies;
+		gate->pages[ticket->queued] -= pages;
+		gate->windows -= last;
+		admit_waiters(gate);
 	}
+	spin_unlock_irqrestore(&gate->lock, flags);
 	if (last)
 		ra_gate_put(gate);
 }

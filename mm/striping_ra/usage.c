@@ -69,6 +69,7 @@ static u32 key_of(const struct file *file)
 
 static struct ra_usage recall(u32 key)
 {
+	/* A torn copy blurs an average, but the compiler must stick to it. */
 	struct slot slot = data_race(slots[hash_32(key, SLOT_BITS)]);
 
 	barrier();
@@ -89,5 +90,6 @@ void ra_usage_record(const struct file *file, unsigned int read, unsigned int un
 	struct slot slot = { key, recall(key) };
 
 	ra_usage_add(&slot.usage, read, unread, early);
+	/* Of two streams that end at once, one may go unrecorded. */
 	data_race(slots[hash_32(key, SLOT_BITS)] = slot);
 }

@@ -131,9 +131,10 @@ static sector_t sectors_before(sector_t sector, unsigned int spindle)
 static bool submit_parts(struct model_disk *disk, struct request *rq)
 {
 	struct model_request *request = blk_mq_rq_to_pdu(rq);
-	bool delayed = READ_ONCE(delay);
+	bool delayed = READ_ONCE(delay), timed;
+	unsigned long flags;
 
-	guard(spinlock_irqsave)(&disk->lock);
+	spin_lock_irqsave(&disk->lock, flags);
 	request->pending = 0;
 	for (int i = 0; i < spindles; i++) {
 		struct mech_command *cmd = &request->parts[i].cmd;
@@ -149,7 +150,9 @@ static bool submit_parts(struct model_disk *disk, struct request *rq)
 		request->pending++;
 		complete_at_finish(mech_submit(&disk->mechs[i], cmd, ktime_get_ns()));
 	}
-	return request->pending;
+	timed = request->pending;
+	spin_unlock_irqrestore(&disk->lock, flags);
+	return timed;
 }
 
 static void model_complete(struct request *rq)
@@ -222,8 +225,9 @@ static ssize_t counters_show(struct device *dev, struct device_attribute *attr, 
 {
 	struct model_disk *disk = dev_to_disk(dev)->private_data;
 	struct mech_counters counters = {};
+	unsigned long flags;
 
-	guard(spinlock_irqsave)(&disk->lock);
+	spin_lock_irqsave(&disk->lock, flags);
 	for (int i = 0; i < spindles; i++) {
 		const struct mech_counters *own = &disk->mechs[i].counters;
 
@@ -235,6 +239,7 @@ static ssize_t counters_show(struct device *dev, struct device_attribute *attr, 
 		counters.read_media_ns += own->read_media_ns;
 		counters.positioning_ns += own->positioning_ns;
 	}
+	spin_unlock_irqrestore(&disk->lock, flags);
 	return sysfs_emit(buf, "accesses %llu\nseeks %llu\ncache_hits %llu\nread_bytes %llu\n"
 			  "written_bytes %llu\nread_media_ns %llu\npositioning_ns %llu\n",
 			  counters.accesses, counters.seeks, counters.cache_hits,
@@ -244,9 +249,12 @@ static ssize_t counters_show(struct device *dev, struct device_attribute *attr, 
 
 static void reset_disk(struct model_disk *disk)
 {
-	guard(spinlock_irqsave)(&disk->lock);
+	unsigned long flags;
+
+	spin_lock_irqsave(&disk->lock, flags);
 	for (int i = 0; i < spindles; i++)
 		mech_reset(&disk->mechs[i], jhash_2words(disk->index, i, READ_ONCE(seed)));
+	spin_unlock_irqrestore(&disk->lock, flags);
 }
 
 static ssize_t counters_store(struct device *dev, struct device_attribute *attr,

@@ -157,8 +157,8 @@ static dev_t device_of_btrfs(const char *path)
 	if (fd < 0 || ioctl(fd, BTRFS_IOC_FS_INFO, &fs))
 		err(EXIT_FAILURE, "%s", path);
 	if (fs.num_devices != 1)
-		errx(EXIT_FAILURE, "%s: not on a single block device, so btrfs reads ahead as usual",
-		     path);
+		errx(EXIT_FAILURE,
+		     "%s: not on a single block device, so btrfs reads ahead as usual", path);
 
 	for (device.devid = fs.max_id; ioctl(fd, BTRFS_IOC_DEV_INFO, &device); device.devid--)
 		if (errno != ENODEV || !device.devid)

@@ -54,8 +54,10 @@ static void read_windows(struct disk *disk)
 	}
 }
 
-#define EXPECT_NEAR(test, value, wanted) \
-	KUNIT_EXPECT_LE(test, abs((int)((value) - (wanted))), (wanted) / 8 + 1)
+static bool is_near(unsigned int value, unsigned int wanted)
+{
+	return abs_diff(value, wanted) <= wanted / 8 + 1;
+}
 
 static void estimate_converges_and_follows(struct kunit *test)
 {
@@ -69,8 +71,8 @@ static void estimate_converges_and_follows(struct kunit *test)
 		disk.rate = 100 + prandom_u32_state(&disk.rnd) % 1000;
 		read_windows(&disk);
 		cost = blk_striping_meter_read(&disk.meter);
-		EXPECT_NEAR(test, cost.rate, disk.rate);
-		EXPECT_NEAR(test, cost.seek, disk.seek_us * disk.rate / 1000);
+		KUNIT_EXPECT_TRUE(test, is_near(cost.rate, disk.rate));
+		KUNIT_EXPECT_TRUE(test, is_near(cost.seek, disk.seek_us * disk.rate / 1000));
 	}
 }
 
@@ -85,7 +87,7 @@ static void flash_has_a_latency_but_no_seek(struct kunit *test)
 		serve(&disk, 256, 5000, true);
 	cost = blk_striping_meter_read(&disk.meter);
 	KUNIT_EXPECT_LE(test, cost.seek, 1);
-	EXPECT_NEAR(test, cost.latency, 5 * disk.rate);
+	KUNIT_EXPECT_TRUE(test, is_near(cost.latency, 5 * disk.rate));
 }
 
 static void old_jumps_do_not_set_the_rate(struct kunit *test)
@@ -97,7 +99,7 @@ static void old_jumps_do_not_set_the_rate(struct kunit *test)
 	disk.rate = 400;
 	for (int i = 0; i < WINDOWS; i++)
 		serve(&disk, 256, 0, false);
-	EXPECT_NEAR(test, blk_striping_meter_read(&disk.meter).rate, disk.rate);
+	KUNIT_EXPECT_TRUE(test, is_near(blk_striping_meter_read(&disk.meter).rate, disk.rate));
 }
 
 static void few_samples_and_spin_ups_say_nothing(struct kunit *test)

@@ -23,10 +23,10 @@ join_crowd() {
 }
 
 cached_kb() {
-	local file
+	local each
 
-	for file in "${files[@]}"; do
-		cached_pages "$file"
+	for each in "${files[@]}"; do
+		cached_pages "$each"
 	done | awk '{ pages += $1 } END { print pages * 4 }'
 }
 

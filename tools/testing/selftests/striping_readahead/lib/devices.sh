@@ -135,13 +135,13 @@ new_lv() {
 
 # new_fs TYPE DEVICE [MKFS_OPTION...]: sets $mnt.
 new_fs() {
-	local -A usual=(
+	local -A options_of=(
 		[ext4]='-F -b 4096 -E assume_storage_prezeroed=1'
 		[xfs]='-f' [btrfs]='-f' [f2fs]='-f' [exfat]=''
 	)
 
 	# shellcheck disable=SC2086
-	quietly "mkfs.$1" ${usual[$1]} "${@:3}" "$2"
+	quietly "mkfs.$1" ${options_of[$1]} "${@:3}" "$2"
 	mnt=$tmp/mnt$((++serial))
 	mkdir "$mnt"
 	settle
