@@ -9,6 +9,7 @@
  * @seek: The seek size, see size.c.
  * @latency: What the array could read while it starts on a request.
  * @rate: What one stream can get in a second.  0 if unknown.
+ * @width: The disks that it takes for that, at least 1.
  * @copies: How many streams can get that at once.
  * @queues: What the disks' queues can hold of one stream.  0 if unknown.
  * @readers: The streams that have a window in flight or wait to, at least 1.
@@ -27,6 +28,7 @@ struct ra_size_facts {
 	unsigned int seek;
 	unsigned int latency;
 	unsigned int rate;
+	unsigned int width;
 	unsigned int copies;
 	unsigned int queues;
 	unsigned int readers;

@@ -127,13 +127,18 @@ static void neighbours_wait_behind_no_more_than_in_stock(struct kunit *test)
 		KUNIT_EXPECT_EQ(test, window(&facts), facts.stock);
 }
 
-static void shallow_queues_take_one_window_at_a_time(struct kunit *test)
+static void shallow_queues_get_fewer_windows_than_disks(struct kunit *test)
 {
 	struct ra_size_facts facts = ample;
 
 	KUNIT_EXPECT_EQ(test, ra_size_queue(&facts, 16 * MB), 64 * MB);
 	facts.queues = MB;
+	facts.width = 2;
 	KUNIT_EXPECT_EQ(test, ra_size_queue(&facts, 16 * MB), MB);
+	facts.width = 4;
+	KUNIT_EXPECT_EQ(test, ra_size_queue(&facts, 16 * MB), 17 * MB);
+	facts.copies = 2;
+	KUNIT_EXPECT_EQ(test, ra_size_queue(&facts, 16 * MB), 66 * MB);
 }
 
 static void a_lone_stream_seeks_only_on_mirrors(struct kunit *test)
@@ -246,7 +251,7 @@ static struct kunit_case size_cases[] = {
 	KUNIT_CASE(without_a_cost_windows_are_stock),
 	KUNIT_CASE(no_window_takes_more_than_half_a_second),
 	KUNIT_CASE(neighbours_wait_behind_no_more_than_in_stock),
-	KUNIT_CASE(shallow_queues_take_one_window_at_a_time),
+	KUNIT_CASE(shallow_queues_get_fewer_windows_than_disks),
 	KUNIT_CASE(a_lone_stream_seeks_only_on_mirrors),
 	KUNIT_CASE(waste_is_a_shrinking_share),
 	KUNIT_CASE(readers_who_stop_early_fall_back_to_stock),

@@ -12,6 +12,8 @@ from .results import Outcome
 TOLERABLE_NOISE = 0.03
 # Above this share of the CPU, the disks are no longer what a cell measures.
 CPU_BOUND = 0.7
+# About one seek. A wait of next to nothing would swell its family's mean.
+SHORTEST_WAIT_MS = 10
 
 
 class Score(NamedTuple):
@@ -42,6 +44,8 @@ def gain(cell: Cell, own: float | None, other: float | None) -> float | None:
         own, other = other, own
     if own is None or other is None:
         return None
+    if of_cell(cell).less_is_better:
+        own, other = max(own, SHORTEST_WAIT_MS), max(other, SHORTEST_WAIT_MS)
     # Where no video plays without a stall, count that as if one did.
     return own / other if other else max(own, 1)
 
