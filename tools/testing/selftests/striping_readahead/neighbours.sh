@@ -19,14 +19,16 @@ read_file() {
 	fileio read "$file" -v -b 64
 }
 
-# The descriptor keeps the stream's state from one step to the next.
+# Other I/O is expected to go on for longer once it has lasted a while.
 read_beside_direct_io() {
-	local offset
-
-	for ((offset = 0; offset < FILE_KB; offset += 1024)); do
-		dd if="$md" of=/dev/null iflag=direct bs=4k count=1 status=none
-		fileio read - -v -b 64 -o "$offset" -l 1024
-	done <"$file"
+	touch "$tmp/busy"
+	while [ -e "$tmp/busy" ]; do
+		dd if="$md" of=/dev/null iflag=direct bs=4k count=256 status=none
+	done &
+	sleep 1
+	read_file
+	rm "$tmp/busy"
+	wait $!
 }
 
 read_beside_rival() {
