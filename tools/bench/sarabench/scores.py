@@ -40,12 +40,10 @@ def score(outcome: Outcome, policy: str) -> float | None:
 
 def gain(cell: Cell, own: float | None, other: float | None) -> float | None:
     """Above 1 if @own is the better score."""
-    if of_cell(cell).less_is_better:
-        own, other = other, own
     if own is None or other is None:
         return None
     if of_cell(cell).less_is_better:
-        own, other = max(own, SHORTEST_WAIT_MS), max(other, SHORTEST_WAIT_MS)
+        return max(other, SHORTEST_WAIT_MS) / max(own, SHORTEST_WAIT_MS)
     # Where no video plays without a stall, count that as if one did.
     return own / other if other else max(own, 1)
 
