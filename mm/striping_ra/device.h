@@ -25,6 +25,7 @@ enum striping_ra_counter {
  * @owner: Of a lead disk, a hash of the last reader's priority and cgroups.
  * @owned_at: When that was.
  * @rival_at: When it last changed.
+ * @paced_at: When a reader last reached a marker without having waited.
  *
  * Updates may race: a lost one only blurs an estimate.
  */
@@ -38,6 +39,7 @@ struct striping_ra_device {
 	unsigned long owner;
 	unsigned long owned_at;		/* jiffies */
 	unsigned long rival_at;		/* jiffies */
+	unsigned long paced_at;		/* jiffies */
 };
 
 extern const char *const striping_ra_reason_names[STRIPING_RA_NR_REASONS];

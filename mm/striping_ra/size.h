@@ -4,6 +4,9 @@
 
 #include "policy.h"
 
+/* The last two of a stream may be in flight while it makes the next. */
+#define RA_SIZE_LONE_WINDOWS	3
+
 /**
  * struct ra_size_facts - What a window depends on.  Sizes are in pages.
  * @seek: The seek size, see size.c.
@@ -15,6 +18,7 @@
  * @readers: The streams that have a window in flight or wait to, at least 1.
  * @alone: The array's last windows were all this stream's.
  * @shared: Tasks have lately waited for I/O other than windows.
+ * @paced: Some stream lately kept a pace of its own, and so has deadlines.
  * @patience: How many times the default wait the administrator allows.
  * @usual: The largest window that mm/readahead.c would read.
  * @stock: The window that it would read now.
@@ -34,6 +38,7 @@ struct ra_size_facts {
 	unsigned int readers;
 	bool alone;
 	bool shared;
+	bool paced;
 	unsigned int patience;
 	unsigned int usual;
 	unsigned int stock;
@@ -53,6 +58,7 @@ struct ra_size ra_size_window(const struct ra_size_facts *facts);
 unsigned int ra_size_unproven(const struct ra_size_facts *facts);
 unsigned int ra_size_willneed(const struct ra_size_facts *facts, bool whole_file);
 unsigned int ra_size_queue(const struct ra_size_facts *facts, unsigned int window);
+bool ra_size_one_at_a_time(const struct ra_size_facts *facts, unsigned int window);
 unsigned int ra_size_memory(unsigned long room, unsigned int consumed, unsigned long aged);
 unsigned int ra_size_fit(unsigned int size, unsigned int least, unsigned int most,
 			 const struct strip_place *last);

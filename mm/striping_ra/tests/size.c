@@ -31,6 +31,7 @@ static struct ra_size_facts random_facts(struct rnd_state *rnd)
 	facts.readers = test_random_size(rnd, 10000);
 	facts.alone = !(prandom_u32_state(rnd) % 4);
 	facts.shared = !(prandom_u32_state(rnd) % 4);
+	facts.paced = !(prandom_u32_state(rnd) % 4);
 	facts.usual = test_random_size(rnd, STRIPING_RA_MAX_PAGES);
 	facts.stock = test_random_size(rnd, facts.usual);
 	facts.consumed = test_random_size(rnd, UINT_MAX / 2);
@@ -125,6 +126,36 @@ static void neighbours_wait_behind_no_more_than_in_stock(struct kunit *test)
 	facts.shared = true;
 	for (facts.readers = 1; facts.readers <= 4; facts.readers++)
 		KUNIT_EXPECT_EQ(test, window(&facts), facts.stock);
+}
+
+static void paced_readers_wait_behind_no_more_than_in_stock(struct kunit *test)
+{
+	struct ra_size_facts facts = ample;
+
+	facts.consumed = UINT_MAX;
+	facts.patience = 1;
+	facts.latency = 0;
+	KUNIT_EXPECT_GT(test, window(&facts), 2 * facts.usual);
+	facts.paced = true;
+	KUNIT_EXPECT_EQ(test, window(&facts), 2 * facts.usual);
+	facts.usual = MB / 8;
+	facts.stock = MB / 8;
+	KUNIT_EXPECT_EQ(test, window(&facts), facts.seek);
+	facts.alone = true;
+	KUNIT_EXPECT_GT(test, window(&facts), facts.seek);
+}
+
+static void large_windows_among_others_go_one_at_a_time(struct kunit *test)
+{
+	struct ra_size_facts facts = ample;
+
+	KUNIT_EXPECT_FALSE(test, ra_size_one_at_a_time(&facts, 2 * facts.usual));
+	facts.patience = 1;
+	KUNIT_EXPECT_TRUE(test, ra_size_one_at_a_time(&facts, 2 * facts.usual));
+	KUNIT_EXPECT_FALSE(test, ra_size_one_at_a_time(&facts, facts.usual));
+	facts.readers = 2 * RA_SIZE_LONE_WINDOWS;
+	facts.copies = 2;
+	KUNIT_EXPECT_FALSE(test, ra_size_one_at_a_time(&facts, 2 * facts.usual));
 }
 
 static void shallow_queues_get_fewer_windows_than_disks(struct kunit *test)
@@ -251,6 +282,8 @@ static struct kunit_case size_cases[] = {
 	KUNIT_CASE(without_a_cost_windows_are_stock),
 	KUNIT_CASE(no_window_takes_more_than_half_a_second),
 	KUNIT_CASE(neighbours_wait_behind_no_more_than_in_stock),
+	KUNIT_CASE(paced_readers_wait_behind_no_more_than_in_stock),
+	KUNIT_CASE(large_windows_among_others_go_one_at_a_time),
 	KUNIT_CASE(shallow_queues_get_fewer_windows_than_disks),
 	KUNIT_CASE(a_lone_stream_seeks_only_on_mirrors),
 	KUNIT_CASE(waste_is_a_shrinking_share),

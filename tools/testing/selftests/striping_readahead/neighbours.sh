@@ -1,6 +1,6 @@
 #!/bin/bash
 # SPDX-License-Identifier: GPL-2.0
-# Readers who are held back, and readers beside other I/O, get the usual windows.
+# Readers who are held back, and readers beside others, get small windows.
 
 # shellcheck source-path=SCRIPTDIR source=lib.sh
 . "$(dirname "$0")/lib.sh"
@@ -13,6 +13,14 @@ expect_usual() {
 	fileio drop "$file"
 	largest_window "${@:2}"
 	expect_up_to "$1" "$window" $(((usual + 64) * 3 / 2))
+}
+
+# expect_stock DESCRIPTION COMMAND...
+expect_stock() {
+	fileio drop "$file"
+	largest_window "${@:2}"
+	expect "$1" "$window" = 0
+	check "$1: the trace says why" grep -q 'reason=priority' "$tmp/trace"
 }
 
 read_file() {
@@ -31,36 +39,60 @@ read_beside_direct_io() {
 	wait $!
 }
 
-read_beside_rival() {
-	ionice -c 2 -n 7 fileio read "$file" -b 64 -l 64
-	read_file
+# Reach each marker of another file long after its window has come.
+read_at_a_pace() {
+	local offset
+
+	for ((offset = 0; offset < 3 * usual; offset += usual / 2)); do
+		fileio read - -b 64 -o "$offset" -l $((usual / 2))
+		sleep 0.2
+	done <"$video"
+}
+
+# Two streams that take turns, so that neither is alone.
+read_pair() {
+	fileio read "$file" -v -b 64 -s 2
 }
 
 new_array raid0 3 64
 usual=$(read_ahead_kb_of "$md")
 new_fs ext4 "$md"
 new_file
+video=$file
+new_file
 set_switch seek_kb 2048
 
 largest_window cold_read "$file" -v -b 64
 expect "an ordinary reader gets large windows" "$window" -ge $((4 * usual))
-expect_usual "the idle class gets the usual ones" ionice -c 3 fileio read "$file" -v -b 64
+expect_stock "the idle class is left to stock" ionice -c 3 fileio read "$file" -v -b 64
 
 echo +io >/sys/fs/cgroup/cgroup.subtree_control
 for throttled in "$md" "${disks[0]}"; do
 	new_cgroup 256
 	echo "$(<"$(sysfs_dir "$throttled")/dev") rbps=100000000" >"$cgroup/io.max"
-	expect_usual "so does a reader under io.max on ${throttled//[0-9]/}" in_cgroup read_file
+	expect_usual "io.max on ${throttled//[0-9]/} brings the usual ones" in_cgroup read_file
 done
 expect "they are counted" "$(stat_of "$md" by_held)" -gt 0
 
 defer write_to "$(sysfs_dir "${disks[0]}")/queue/scheduler" none
 write_to "$(sysfs_dir "${disks[0]}")/queue/scheduler" bfq
-expect_usual "so do readers of unlike priority under BFQ" read_beside_rival
+cold_read "$video" -b 64 -l 64
+ionice -c 2 -n 7 fileio read "$video" -b 64 -o 2048 -l 2048
+expect_stock "readers of unlike priority under BFQ are left to stock" read_file
 write_to "$(sysfs_dir "${disks[0]}")/queue/scheduler" none
 
 set_switch mechanisms/neighbours 1
-expect_usual "so does a stream beside other reads" read_beside_direct_io
+set_switch seek_kb "$usual"
+fileio drop "$video"
+fileio drop "$file"
+read_at_a_pace
+trace striping_ra read_pair
+sed -i '/reason=shared/!d' "$tmp/trace"
+expect "streams beside a paced reader are limited to two usual windows" \
+	$((($(largest_traced_window) * 4 + usual / 2) / usual)) = 2
+set_switch seek_kb 2048
+
+expect_usual "a stream beside other reads gets the usual ones" read_beside_direct_io
 knob "$md" factor 4096
 fileio drop "$file"
 largest_window read_beside_direct_io

@@ -68,7 +68,7 @@ under_bfq() {
 		join_crowd "$file" ionice -c 2 -n $((level++ % 2))
 	done
 	expect "BFQ readers do not wait in line" "$(stat_of "$md" waits)" = 0
-	expect "and get the usual windows" "$(stat_of "$md" by_held)" -ge $((CROWD - 1))
+	expect "only the first gets a window that is not stock's" "$(stat_of "$md" windows)" -le 1
 	finish_crowd BFQ
 }
 
@@ -112,6 +112,27 @@ appender() {
 	append "$file" &
 	check "on XFS, a waiting reader does not keep an append out" eventually has_exited $!
 	finish_crowd appender
+}
+
+# at_marker DESCRIPTION FACTOR WINDOWS: a reader reaches the marker of a window
+# that is in flight beside those of others. The queue has room for its next one.
+at_marker() {
+	local window windows
+
+	new_stalled_array raid5 16 4
+	knob "$md" factor "$2"
+	for file in "${files[@]}"; do
+		exec 3<"$file"
+		fileio read - -m nowait -b 64 -l 64 -p "$WARM_KB" -o "$WARM_KB" <&3
+	done
+	window=$(($(cached_pages "$file") * 4 - WARM_KB))
+	windows=$(stat_of "$md" windows)
+	fileio read - -v -b 64 -l 64 -o $((WARM_KB + window / 2)) <&3 &
+	crowd=($!)
+	exec 3<&-
+	eventually is_waiting $!
+	expect "$1" $(($(stat_of "$md" windows) - windows)) = "$3"
+	finish_crowd "factor $2"
 }
 
 # Completions wake the line, while new readers join it.
@@ -172,6 +193,8 @@ scenario in_class idle 3
 scenario under_bfq
 scenario appender
 scenario nowait
+scenario at_marker "among others, a stream has one window in flight" auto 0
+scenario at_marker "with a written factor it has two" 4096 1
 scenario stop_and_go
 scenario small_cgroup
 scenario mirrors
