@@ -134,14 +134,15 @@ static void paced_readers_wait_behind_no_more_than_in_stock(struct kunit *test)
 
 	facts.consumed = UINT_MAX;
 	facts.patience = 1;
-	facts.latency = 0;
+	facts.readers = 64;
 	KUNIT_EXPECT_GT(test, window(&facts), 2 * facts.usual);
 	facts.paced = true;
 	KUNIT_EXPECT_EQ(test, window(&facts), 2 * facts.usual);
 	facts.usual = MB / 8;
 	facts.stock = MB / 8;
 	KUNIT_EXPECT_EQ(test, window(&facts), facts.seek);
-	facts.alone = true;
+	/* Among few readers, the wait is short anyway. */
+	facts.readers = 4;
 	KUNIT_EXPECT_GT(test, window(&facts), facts.seek);
 }
 

@@ -82,6 +82,8 @@ expect_stock "readers of unlike priority under BFQ are left to stock" read_file
 write_to "$(sysfs_dir "${disks[0]}")/queue/scheduler" none
 
 set_switch mechanisms/neighbours 1
+# At this rate a window takes about a tenth of a second, and the wait counts.
+set_switch kb_per_ms 4
 set_switch seek_kb "$usual"
 fileio drop "$video"
 fileio drop "$file"
@@ -91,6 +93,7 @@ sed -i '/reason=shared/!d' "$tmp/trace"
 expect "streams beside a paced reader are limited to two usual windows" \
 	$((($(largest_traced_window) * 4 + usual / 2) / usual)) = 2
 set_switch seek_kb 2048
+set_switch kb_per_ms 1000
 
 expect_usual "a stream beside other reads gets the usual ones" read_beside_direct_io
 knob "$md" factor 4096
