@@ -60,15 +60,17 @@ in_class() {
 
 # The scheduler, and not the line, decides between readers of unlike priority.
 under_bfq() {
-	local level=0
+	local level=0 windows
 
 	SCHEDULER=bfq new_stalled_array raid0 16 "$CROWD"
 	crowd=()
 	for file in "${files[@]}"; do
 		join_crowd "$file" ionice -c 2 -n $((level++ % 2))
+		# The first has no rival yet.
+		((level > 1)) || windows=$(stat_of "$md" windows)
 	done
 	expect "BFQ readers do not wait in line" "$(stat_of "$md" waits)" = 0
-	expect "only the first gets a window that is not stock's" "$(stat_of "$md" windows)" -le 1
+	expect "and are left to stock" "$(stat_of "$md" windows)" = "$windows"
 	finish_crowd BFQ
 }
 
