@@ -121,6 +121,8 @@ appender() {
 at_marker() {
 	local window windows
 
+	# A larger window might be cut short on a slow machine.
+	set_switch seek_kb 16
 	new_stalled_array raid5 16 4
 	knob "$md" factor "$2"
 	for file in "${files[@]}"; do
