@@ -173,8 +173,12 @@ void run_freezer(const char *mount_point)
 
 	while (!model->stop) {
 		nap(2000);
-		if (ioctl(fd, FIFREEZE, 0))
+		if (ioctl(fd, FIFREEZE, 0)) {
+			/* f2fs refuses if it has become dirty again since the sync. */
+			if (errno == EINVAL)
+				continue;
 			err(EXIT_FAILURE, "%s: freeze", mount_point);
+		}
 		nap(300);
 		if (ioctl(fd, FITHAW, 0))
 			err(EXIT_FAILURE, "%s: thaw", mount_point);
