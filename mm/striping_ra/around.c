@@ -46,7 +46,8 @@ static unsigned int count_far_faults(const struct striping_ra *sra)
 
 static bool should_shrink(const struct striping_ra *sra, unsigned int far)
 {
-	unsigned long cached = READ_ONCE(sra->ractl->mapping->nrpages);
+	/* An estimate will do. */
+	unsigned long cached = data_race(sra->ractl->mapping->nrpages);
 
 	if (!far || !striping_ra_uses(STRIPING_RA_USE_AROUND))
 		return false;
