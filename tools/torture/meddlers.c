@@ -4,12 +4,14 @@
 #include <errno.h>
 #include <fcntl.h>
 #include <linux/fs.h>
+#include <linux/magic.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
 #include <sys/ioctl.h>
 #include <sys/param.h>
 #include <sys/sysinfo.h>
+#include <sys/vfs.h>
 #include <unistd.h>
 
 #include "torture.h"
@@ -170,12 +172,15 @@ void run_squeezer(const char *cgroup_dir)
 void run_freezer(const char *mount_point)
 {
 	int fd = open_or_die(mount_point, O_RDONLY);
+	struct statfs fs;
 
+	if (fstatfs(fd, &fs))
+		err(EXIT_FAILURE, "%s", mount_point);
 	while (!model->stop) {
 		nap(2000);
 		if (ioctl(fd, FIFREEZE, 0)) {
 			/* f2fs refuses if it has become dirty again since the sync. */
-			if (errno == EINVAL)
+			if (errno == EINVAL && fs.f_type == F2FS_SUPER_MAGIC)
 				continue;
 			err(EXIT_FAILURE, "%s: freeze", mount_point);
 		}
