@@ -39,19 +39,15 @@ read_beside_direct_io() {
 	wait $!
 }
 
-# Reach each marker of another file long after its window has come.
-read_at_a_pace() {
-	local offset
-
-	for ((offset = 0; offset < 3 * usual; offset += usual / 2)); do
-		fileio read - -b 64 -o "$offset" -l $((usual / 2))
-		sleep 0.2
-	done <"$video"
-}
-
-# Two streams that take turns, so that neither is alone.
-read_pair() {
-	fileio read "$file" -v -b 64 -s 2
+# Reach another file's marker long after its window has come. The pause also
+# outlasts the two seconds for which earlier reads count as neighbours.
+read_beside_paced_reader() {
+	{
+		fileio read - -b 64 -l "$usual"
+		sleep 2.5
+		fileio read - -b 64 -o "$usual" -l $((2 * usual))
+	} <"$video"
+	read_file
 }
 
 new_array raid0 3 64
@@ -82,15 +78,15 @@ expect_stock "readers of unlike priority under BFQ are left to stock" read_file
 write_to "$(sysfs_dir "${disks[0]}")/queue/scheduler" none
 
 set_switch mechanisms/neighbours 1
+set_switch mechanisms/used_share 0
 # At this rate a window takes about a tenth of a second, and the wait counts.
 set_switch kb_per_ms 4
 set_switch seek_kb "$usual"
 fileio drop "$video"
 fileio drop "$file"
-read_at_a_pace
-trace striping_ra read_pair
+trace striping_ra read_beside_paced_reader
 sed -i '/reason=shared/!d' "$tmp/trace"
-expect "streams beside a paced reader are limited to two usual windows" \
+expect "a stream beside a paced reader is limited to two usual windows" \
 	$((($(largest_traced_window) * 4 + usual / 2) / usual)) = 2
 set_switch seek_kb 2048
 set_switch kb_per_ms 1000
