@@ -234,9 +234,26 @@ static void streams_together_fit_the_room(struct kunit *test)
 		unsigned long room = test_random_size(&rnd, INT_MAX);
 		unsigned int streams = test_random_size(&rnd, 4096);
 		unsigned int last = test_random_size(&rnd, STRIPING_RA_MAX_PAGES);
+		u64 round = (u64)streams * ra_size_memory(room, last, streams * last);
 
-		KUNIT_ASSERT_LE(test, (u64)streams * ra_size_memory(room, last, streams * last),
-				room / 2);
+		/* A page waits for up to a window and a half. */
+		KUNIT_ASSERT_LE(test, round + round / 2, room);
+	}
+}
+
+/* Stock keeps two usual windows for each stream of a crowd. */
+static void room_for_stock_is_room_for_usual_windows(struct kunit *test)
+{
+	struct rnd_state rnd;
+
+	prandom_seed_state(&rnd, SEED);
+	for (int i = 0; i < ROUNDS; i++) {
+		unsigned int streams = 1 + test_random_size(&rnd, 4096);
+		unsigned int usual = test_random_size(&rnd, 16 * MB);
+		unsigned long round = (unsigned long)streams * usual;
+
+		KUNIT_ASSERT_GE(test, ra_size_memory(max(2 * round, 32UL * MB), usual, round),
+				usual);
 	}
 }
 
@@ -290,6 +307,7 @@ static struct kunit_case size_cases[] = {
 	KUNIT_CASE(waste_is_a_shrinking_share),
 	KUNIT_CASE(readers_who_stop_early_fall_back_to_stock),
 	KUNIT_CASE(streams_together_fit_the_room),
+	KUNIT_CASE(room_for_stock_is_room_for_usual_windows),
 	KUNIT_CASE(fitted_windows_end_on_a_boundary),
 	KUNIT_CASE(extreme_inputs_do_not_overflow),
 	{ }
