@@ -189,15 +189,23 @@ report() {
 }
 
 # The kernel's own watchdog overlooks killable sleeps.
-explain_failure() {
+show_progress() {
 	local task
 
-	dmesg | tail -n 30
+	cat /proc/mdstat /proc/diskstats
+	grep -sH . "$MD_SYSFS"/stripe_cache_{active,size}
 	for task in /proc/[0-9]*; do
-		[[ $(<"$task/comm") == torture ]] || continue
+		[[ $(<"$task/comm") =~ ^(torture|md[0-9X]+_.*)$ ]] || continue
 		cut -d ' ' -f 1-3 "$task/stat"
+		grep -e '^voluntary' "$task/status"
 		cat "$task/stack"
-	done 2>/dev/null || true
+	done
+}
+
+# Two looks tell an array that is stuck from one that is slow.
+explain_failure() {
+	dmesg | tail -n 30
+	{ show_progress; sleep 5; show_progress; } 2>/dev/null || true
 	echo "torture: FAILED with seed $seed"
 }
 
