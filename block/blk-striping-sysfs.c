@@ -24,13 +24,6 @@ static const struct {
 	[BLK_STRIPING_SMALL_KB]		= { PAGE_KB, MAX_KB, 1 },
 };
 
-const char *const striping_ra_mode_names[STRIPING_RA_NR_MODES] = {
-	[STRIPING_RA_OFF]	= "off",
-	[STRIPING_RA_BASIC]	= "basic",
-	[STRIPING_RA_EXTENDED]	= "extended",
-	[STRIPING_RA_ADAPTIVE]	= "adaptive",
-};
-
 static ssize_t emit_modes(char *page, unsigned int in_force)
 {
 	unsigned int mode;

@@ -7,6 +7,13 @@
 
 #include "blk-striping.h"
 
+const char *const striping_ra_mode_names[STRIPING_RA_NR_MODES] = {
+	[STRIPING_RA_OFF]	= "off",
+	[STRIPING_RA_BASIC]	= "basic",
+	[STRIPING_RA_EXTENDED]	= "extended",
+	[STRIPING_RA_ADAPTIVE]	= "adaptive",
+};
+
 /**
  * blk_striping_reset - Say that there is no array to be seen.
  * @view: The view to empty.  It must be zeroed or valid.
