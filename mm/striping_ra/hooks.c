@@ -25,7 +25,6 @@
  * paper*.c stand in for the three in the middle in the basic and extended modes.
  */
 #include "decision.h"
-#include "state.h"
 
 static void take_snapshot(struct striping_ra *sra, unsigned long req_count)
 {
@@ -186,11 +185,6 @@ bool striping_ra_willneed(struct file *file, pgoff_t index, unsigned long nr_pag
 	       adaptive_ra_willneed(&sra, nr_pages);
 	close_device(&sra);
 	return done;
-}
-
-void striping_ra_waited(struct file_ra_state *ra)
-{
-	ra_state_update(ra, RA_STATE_WAITED, FIELD_PREP(RA_STATE_WAITED, ra_state_now()));
 }
 
 void __striping_ra_close(struct file *file)
