@@ -37,10 +37,18 @@ new_reader() {
 	set_switch seek_kb 2048
 }
 
+# A window that takes too long to submit is cut short, as on a busy host. The
+# next one then starts early, and its stream does not count as alone.
+read_in_whole_windows() {
+	largest_window cold_read "$@"
+	sed -n 's/.* start=\([0-9]*\) size=\([0-9]*\) .*/\1 \2/p' "$tmp/trace" |
+		awk '$1 < end { exit 1 } { end = $1 + $2 }'
+}
+
 by_seek_size() {
 	# The last window of a file may be larger, to take in the rest.
 	FILE_KB=65536 new_reader
-	largest_window cold_read "$file" -b 64 -l 24576
+	eventually read_in_whole_windows "$file" -b 64 -l 24576
 	expect "a lone stream gets four times the seek size" "$window" = 8192
 	set_switch seek_kb 4
 	largest_window cold_read "$file" -b 64
