@@ -48,6 +48,7 @@ read_in_whole_windows() {
 by_seek_size() {
 	# The last window of a file may be larger, to take in the rest.
 	FILE_KB=65536 new_reader
+	set_switch mechanisms/used_share 0
 	eventually read_in_whole_windows "$file" -b 64 -l 24576
 	expect "a lone stream gets four times the seek size" "$window" = 8192
 	set_switch seek_kb 4
