@@ -34,9 +34,9 @@ def _gain(outcomes: Outcomes, pair: Pair) -> float:
 def _each(pairs: list[Pair], holds: Callable[[float], bool]) -> Test:
     def test(outcomes: Outcomes) -> tuple[str, str]:
         gains = [_gain(outcomes, pair) for pair in pairs]
-        figure = f"{min(gains):+.0%}"
-        if len(gains) > 1:
-            figure += f" to {max(gains):+.0%}"
+        figure, most = f"{min(gains):+z.0%}", f"{max(gains):+z.0%}"
+        if most != figure:
+            figure += f" to {most}"
         count = sum(map(holds, gains))
         return figure, ("yes" if count == len(gains) else
                         f"in {count} of {len(gains)}" if count else "no")

@@ -25,6 +25,13 @@ programs are real. :doc:`disk-model` says what the model leaves out, and
 every figure of every cell::
 
   tools/bench/bench show Documentation/results/results.json --details
+
+These measure the adaptive mode again, and write this page. Stock's runs come
+from the baseline, except in the paper's sweeps and the load that changes::
+
+  bench run --filter headline,held-out --policies adaptive --output new.json
+  bench run --filter paper,steps-4-512 --output paper.json
+  bench report new.json paper.json --against Documentation/results/baseline.json
 """
 HEADLINE = """\
 Each figure is a geometric mean of the adaptive mode's gain: against the stock
