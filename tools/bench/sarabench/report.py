@@ -31,7 +31,8 @@ from the baseline, except in the paper's sweeps and the load that changes::
 
   bench run --filter headline,held-out --policies adaptive --output new.json
   bench run --filter paper,steps-4-512 --output paper.json
-  bench report new.json paper.json --against Documentation/results/baseline.json
+  base=Documentation/results/baseline.json
+  bench report new.json paper.json --against $base
 """
 HEADLINE = """\
 Each figure is a geometric mean of the adaptive mode's gain: against the stock
