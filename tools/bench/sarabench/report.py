@@ -29,6 +29,7 @@ every figure of every cell::
 These measure the adaptive mode again, and write this page. Stock's runs come
 from the baseline, except in the paper's sweeps and the load that changes::
 
+  PATH=$PWD/tools/bench:$PATH
   bench run --filter headline,held-out --policies adaptive --output new.json
   bench run --filter paper,steps-4-512 --output paper.json
   base=Documentation/results/baseline.json
