@@ -7,11 +7,13 @@
  *
  * A log is in fio's format, "FILE ACTION OFFSET LENGTH", with the further
  * actions of act(). Logs that name the same FILE share its descriptor and its
- * mapping. OUT.N.log receives the Nth log's latencies, also in fio's format.
+ * mapping. OUT.N.log receives the Nth log's latencies, also in fio's format,
+ * with an enum entry_kind in place of the direction.
  */
 #define _GNU_SOURCE
 #define _FILE_OFFSET_BITS 64
 #include <err.h>
+#include <errno.h>
 #include <fcntl.h>
 #include <pthread.h>
 #include <search.h>
@@ -22,10 +24,14 @@
 #include <stdlib.h>
 #include <string.h>
 #include <sys/mman.h>
+#include <sys/uio.h>
 #include <time.h>
 #include <unistd.h>
 
 enum { PAGE = 4096, STACK = 65536, MAX_FILES = 65536, NS_PER_MS = 1000000 };
+
+/* fio has 0 and 1 for its reads and writes. */
+enum entry_kind { TRANSFER, NOWAIT_CALL = 8, CPU_TIME };
 
 struct file {
 	char *name;
@@ -38,7 +44,7 @@ struct file {
 struct step {
 	struct file *file;
 	char action[12];
-	long long offset, length;
+	long long offset, length, done;
 	long long end_ns, latency_ns;	/* if it moved data */
 };
 
@@ -52,12 +58,22 @@ static pthread_mutex_t files_lock = PTHREAD_MUTEX_INITIALIZER;
 static long long deadline_ns;
 static atomic_bool stopped;
 
-static long long now_ns(void)
+static long long clock_ns(clockid_t clock)
 {
 	struct timespec now;
 
-	clock_gettime(CLOCK_REALTIME, &now);
+	clock_gettime(clock, &now);
 	return now.tv_sec * 1000000000LL + now.tv_nsec;
+}
+
+static long long now_ns(void)
+{
+	return clock_ns(CLOCK_REALTIME);
+}
+
+static bool time_is_up(void)
+{
+	return stopped || (deadline_ns && now_ns() >= deadline_ns);
 }
 
 static void *checked(void *memory)
@@ -70,6 +86,11 @@ static void *checked(void *memory)
 static bool is(const struct step *step, const char *action)
 {
 	return !strcmp(step->action, action);
+}
+
+static bool appends(const struct step *step)
+{
+	return is(step, "append") || is(step, "commit");
 }
 
 static void get_file(struct file *file, bool mapped)
@@ -111,17 +132,42 @@ static bool grow(long long length)
 		    MAP_PRIVATE | MAP_ANONYMOUS | MAP_POPULATE, -1, 0) != MAP_FAILED;
 }
 
-static bool act(const struct step *step, char *buffer)
+/* Only what this leaves unread does the step that follows have to read. */
+static bool try_read(const struct step *step, struct step *read, char *buffer)
 {
-	long long offset = step->offset, length = step->length;
+	struct iovec request = { buffer, step->length };
+	ssize_t got = preadv2(step->file->fd, &request, 1, step->offset, RWF_NOWAIT);
+
+	read->done = got > 0 ? got : 0;
+	return got >= 0 || errno == EAGAIN;
+}
+
+/* The emulator counts no-ops as instructions, but spends no time on them. */
+static bool spin(void)
+{
+	while (!time_is_up())
+		for (int i = 0; i < 4096; i++)
+			asm volatile(".rept 480; nop; .endr");
+	return true;
+}
+
+static bool act(struct step *step, char *buffer)
+{
+	long long offset = step->offset + step->done, length = step->length - step->done;
 	const struct file *file = step->file;
 
 	if (is(step, "read"))
-		return pread(file->fd, buffer, length, offset) == length;
+		return !length || pread(file->fd, buffer, length, offset) == length;
 	if (is(step, "touch"))
 		return offset + length <= file->size && touch(file->map + offset, length);
 	if (is(step, "append"))
 		return write(file->fd, buffer, length) == length;
+	if (is(step, "commit"))
+		return write(file->fd, buffer, length) == length && !fdatasync(file->fd);
+	if (is(step, "try"))
+		return try_read(step, step + 1, buffer);
+	if (is(step, "spin"))
+		return spin();
 	if (is(step, "readahead"))
 		return !readahead(file->fd, offset, length);
 	if (is(step, "willneed") && file->map)
@@ -156,7 +202,8 @@ static void take_step(struct step *step, char *buffer)
 	if (step->file)
 		put_file(step->file);
 	step->end_ns = now_ns();
-	step->latency_ns = step->end_ns - start_ns;
+	step->latency_ns = is(step, "spin") ? clock_ns(CLOCK_THREAD_CPUTIME_ID) :
+					      step->end_ns - start_ns;
 }
 
 static void *play(void *data)
@@ -165,8 +212,7 @@ static void *play(void *data)
 	char *buffer = checked(calloc(1, log->longest_io + 1));
 	size_t index;
 
-	while (!stopped && (!deadline_ns || now_ns() < deadline_ns) &&
-	       (index = log->next++) < log->count)
+	while (!time_is_up() && (index = log->next++) < log->count)
 		take_step(&log->steps[index], buffer);
 	return NULL;
 }
@@ -196,10 +242,9 @@ static void read_log(struct log *log, const char *path)
 	while (fscanf(in, "%255s %11s %lld %lld", name, step.action, &step.offset,
 		      &step.length) == 4) {
 		step.file = strcmp(name, "-") ? find_file(name) : NULL;
-		if (is(&step, "append"))
+		if (appends(&step))
 			step.file->appended = true;
-		if ((is(&step, "read") || is(&step, "append")) &&
-		    (size_t)step.length > log->longest_io)
+		if ((is(&step, "read") || appends(&step)) && (size_t)step.length > log->longest_io)
 			log->longest_io = step.length;
 		if (log->count == room) {
 			room = 2 * room + 64;
@@ -207,9 +252,16 @@ static void read_log(struct log *log, const char *path)
 		}
 		log->steps[log->count++] = step;
 	}
-	if (!feof(in))
+	if (!feof(in) || is(&step, "try"))
 		errx(1, "%s: cannot read line %zu", path, log->count + 1);
 	fclose(in);
+}
+
+static void write_entry(FILE *out, const struct step *step, enum entry_kind kind,
+			long long more_ns)
+{
+	fprintf(out, "%lld.%06lld, %lld, %d, %lld\n", step->end_ns / NS_PER_MS,
+		step->end_ns % NS_PER_MS, step->latency_ns + more_ns, kind, step->length);
 }
 
 /* A reader that waits in readahead(2) waits all the same, so its next read counts that. */
@@ -224,14 +276,16 @@ static void write_latencies(const struct log *log, const char *prefix, int numbe
 	if (!out)
 		err(1, "%s", path);
 	for (struct step *step = log->steps; step < log->steps + log->count; step++) {
-		if (is(step, "readahead") || is(step, "willneed"))
-			advice_ns += step->latency_ns;
-		if (!step->end_ns || !(is(step, "read") || is(step, "touch") ||
-				       is(step, "append") || is(step, "grow")))
+		if (!step->end_ns)
 			continue;
-		fprintf(out, "%lld.%06lld, %lld, 0, %lld\n", step->end_ns / NS_PER_MS,
-			step->end_ns % NS_PER_MS, step->latency_ns + advice_ns, step->length);
-		advice_ns = 0;
+		if (is(step, "readahead") || is(step, "willneed") || is(step, "try"))
+			advice_ns += step->latency_ns;
+		if (is(step, "try") || is(step, "spin"))
+			write_entry(out, step, is(step, "try") ? NOWAIT_CALL : CPU_TIME, 0);
+		if (is(step, "read") || is(step, "touch") || is(step, "grow") || appends(step)) {
+			write_entry(out, step, TRANSFER, advice_ns);
+			advice_ns = 0;
+		}
 	}
 	if (fclose(out))
 		err(1, "%s", path);
@@ -241,7 +295,7 @@ static void write_latencies(const struct log *log, const char *prefix, int numbe
 static void undo_appends(const struct log *log)
 {
 	for (struct step *step = log->steps; step < log->steps + log->count; step++) {
-		if (!is(step, "append") || !step->end_ns || !step->file->appended)
+		if (!appends(step) || !step->end_ns || !step->file->appended)
 			continue;
 		if (truncate(step->file->name, step->offset))
 			err(1, "%s", step->file->name);

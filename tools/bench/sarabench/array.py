@@ -107,7 +107,7 @@ class Array:
                     or cell.kind == "no-strip" or cell.iocost
                     or cell.scheduler != Cell.scheduler):
                 reason = "an array of its own"
-            elif cell.program or cell.swap_mib:
+            elif cell.programs or cell.swap_mib:
                 reason = "a machine of its own"
             elif absent:
                 reason = f"the cgroup v2 {min(absent)} controller"
@@ -170,7 +170,7 @@ class Array:
                                           prefix="sara-bench.") as data):
             jobs, out = Path(work, "plan"), Path(work, "run")
             plan.write(cell, jobs, self.scratch, {
-                "QUEUE": self.queue,
+                "QUEUES": self.queue,
                 "READ_AHEAD": self.queue / policies.READ_AHEAD,
                 "MEMBERS": " ".join(map(str, self.members)),
                 "CGROUP": CGROUPS / Path(data).name})

@@ -16,6 +16,14 @@ TOP_MB_S = {"5400rpm": 110, "nearline": 270, "usb": 180, "ssd": 550,
 INSTRUCTIONS_PER_BYTE = {"ext4": 0.95, "xfs": 0.45, "btrfs": 4, "f2fs": 1.2,
                          "exfat": 1.2}
 CPU_MIPS_FOR_READING = 500
+# The fewest disks of each level.
+LEVELS = {"none": 1, "raid0": 2, "raid1": 2, "raid5": 2, "raid6": 4,
+          "raid10": 2, "raid50": 6, "linear": 2, "hardware": 1,
+          "lvm-extended": 3, "btrfs-single": 2, "btrfs-raid0": 2,
+          "btrfs-raid1": 2, "btrfs-raid10": 4}
+MODEL_DISKS = 32
+# Each of its allocation groups must have room for the log.
+SMALLEST_XFS_GIB = 5
 CHOICES = {
     "pattern": ("stream", "random", "pieces", "heads", "holes", "write",
                 *patterns.PATTERNS),
@@ -26,19 +34,18 @@ CHOICES = {
              "isolation", "steps", "no-strip", "degraded", "busy", "early",
              "pattern", "weights"),
     "family": FAMILIES,
-    "level": ("none", "raid0", "raid1", "raid5", "raid6", "raid10", "raid50",
-              "linear", "hardware"),
+    "level": tuple(LEVELS),
     "profile": tuple(TOP_MB_S),
     "other_profile": ("none", *TOP_MB_S),
     "scheduler": ("mq-deadline", "none", "bfq"),
     "volume": ("none", "thin", "cache", "writecache", "bcache"),
     "fs": tuple(INSTRUCTIONS_PER_BYTE),
 }
-POSITIVE = ("readers", "files", "file_mib", "request_kb", "disks", "disk_gib",
-            "chunk_kb", "memory_mib", "time_scale", "repeats", "piece_kb",
-            "threads", "slow_member")
-MAXIMA = {"io_level": 7, "io_weight": 1000, "slow_member": 100,
-          "time_scale": 100}
+POSITIVE = ("readers", "files", "file_mib", "request_kb", "chunk_kb",
+            "memory_mib", "repeats", "piece_kb", "threads")
+RANGES = {"io_level": (0, 7), "io_weight": (0, 1000), "slow_member": (1, 100),
+          "time_scale": (1, 100), "nice": (-20, 19), "disk_gib": (1, 4096),
+          "disks": (1, MODEL_DISKS)}
 
 
 def _types(cls: Any) -> dict[str, Any]:
@@ -47,22 +54,27 @@ def _types(cls: Any) -> dict[str, Any]:
 
 
 def _check(values: dict[str, Any], types: dict[str, Any]) -> None:
+    """Also put the choices into lower case."""
     for key, value in values.items():
         if key not in types:
             raise BenchError(f"unknown key '{key}'")
         if key in CHOICES:
-            good, wanted = value in CHOICES[key], " or ".join(CHOICES[key])
+            values[key] = value.lower() if type(value) is str else value
+            good = values[key] in CHOICES[key]
+            wanted = " or ".join(CHOICES[key])
+        elif key in RANGES:
+            low, high = RANGES[key]
+            good = type(value) is int and low <= value <= high
+            wanted = f"a whole number from {low} to {high}"
         elif types[key] is bool:
             good, wanted = type(value) is bool, "true or false"
         elif types[key] is str:
             good, wanted = type(value) is str, "a string"
         elif types[key] in (int, float):
             good = (type(value) in (int, types[key]) and 0 <= value < math.inf
-                    and (value > 0 or key not in POSITIVE)
-                    and value <= MAXIMA.get(key, value))
+                    and (value > 0 or key not in POSITIVE))
             wanted = ("a positive whole number" if types[key] is int
                       else "a positive number")
-            wanted += f" up to {MAXIMA[key]}" if key in MAXIMA else ""
         else:
             good = (type(value) is list
                     and all(type(item) is str for item in value))
@@ -79,7 +91,7 @@ def _refuse(mistakes: dict[str, Any]) -> None:
 
 def _make_load(values: Any) -> Load:
     if not isinstance(values, dict):
-        raise BenchError("beside must be a table")
+        raise BenchError("beside must be a table, or a list of tables")
     _check(values, _types(Load))
     load = Load(**values)
     logged = load.pattern in patterns.PATTERNS
@@ -106,36 +118,52 @@ def _make_load(values: Any) -> Load:
             logged and load.engine == "io_uring",
         f"pattern {load.pattern} needs read_mib":
             load.pattern in patterns.COUNTED and not load.read_mib,
-        "a program takes no pattern, engine, rate_mb, start or stop":
+        f"pattern {load.pattern} cannot use engine mmap":
+            load.pattern in ("nowait", "commit") and load.engine == "mmap",
+        "pattern spin needs stop or background":
+            load.pattern == "spin" and not (load.stop or load.background),
+        "fragment_kb must be whole pages, and divide the size of the files":
+            load.fragment_kb and (
+                load.fragment_kb % 4 or load.mixed_sizes or not load.has_files
+                or round(load.file_mib * 1024 / load.request_kb)
+                * load.request_kb % load.fragment_kb),
+        f"program {load.program} takes no rate_mb":
+            load.rate_mb and load.program not in ("none", *programs.PACED),
+        "a program takes no pattern, engine, start, stop or background":
             load.program != "none" and (
                 load.pattern != "stream" or load.engine != "psync"
-                or load.rate_mb or load.start or load.stop)})
+                or load.start or load.stop or load.background)})
     return load
 
 
 def _check_loads(cell: Cell) -> None:
-    first, last = cell.loads[0], cell.loads[-1]
+    first = cell.loads[0]
     _refuse({
-        f"a cell of kind {cell.kind} needs a load beside": first is last
-        and cell.kind in ("latency", "isolation", "steps", "weights"),
+        f"a cell of kind {cell.kind} needs a load beside":
+            len(cell.parties) < 2
+            and cell.kind in ("latency", "isolation", "steps", "weights"),
         "holes can be read only beside a load of kind video":
-            first.pattern == "holes"
-            or cell.kind != "video" and last.pattern == "holes",
+            first.pattern == "holes" or cell.kind != "video"
+            and any(load.pattern == "holes" for load in cell.loads),
         "only a load beside can write, and not over NFS":
-            first.pattern in ("write", "append") or cell.writes and cell.nfs,
-        "pattern heap can only be beside a load": first.pattern == "heap",
-        "a load beside cannot be a program":
-            first is not last and last.program != "none",
+            first.writes or cell.writes and cell.nfs,
+        f"pattern {first.pattern} can only be beside a load":
+            not first.has_files,
+        "only a load beside can be in the background": first.background,
+        f"only one load can have the program {' or '.join(programs.SINGLE)}":
+            any(cell.programs.count(name) > 1 for name in programs.SINGLE),
         "a cell of kind video needs rate_mb":
             cell.kind == "video" and not first.rate_mb,
         "io_weight needs iocost or the scheduler bfq":
-            (first.io_weight or last.io_weight)
+            any(load.io_weight for load in cell.loads)
             and not (cell.iocost or cell.scheduler == "bfq")})
 
 
 def _check_array(cell: Cell) -> None:
     redundant = cell.level in ("raid1", "raid5", "raid6", "raid10", "raid50")
     unlike = cell.other_profile != "none" or cell.slow_member > 1
+    pooled = cell.level.startswith("btrfs-")
+    most = MODEL_DISKS - cell.needs_flash
     _refuse({
         "only an array with redundancy can be scrubbed": cell.scrub
         and (not redundant or cell.degraded or cell.level == "raid50"),
@@ -144,6 +172,24 @@ def _check_array(cell: Cell) -> None:
         "level hardware needs up to 16 disks and a chunk_kb of a power of two":
             cell.level == "hardware"
             and (cell.disks > 16 or cell.chunk_kb.bit_count() > 1),
+        f"level {cell.level} needs disks from {LEVELS[cell.level]} to {most}":
+            not LEVELS[cell.level] <= cell.disks <= most,
+        f"level {cell.level} needs a chunk_kb of a power of two, at least 4":
+            cell.level in ("raid5", "raid6", "raid10", "raid50",
+                           "lvm-extended")
+            and (cell.chunk_kb < 4 or cell.chunk_kb.bit_count() > 1),
+        "level raid0 needs a chunk_kb that is a multiple of 4":
+            cell.level == "raid0" and cell.chunk_kb % 4,
+        f"level {cell.level} cannot be degraded": cell.degraded
+        and not redundant and cell.level not in ("none", "hardware"),
+        "rebuild needs a degraded raid1, raid5, raid6 or raid10": cell.rebuild
+        and not (redundant and cell.degraded and cell.level != "raid50"),
+        f"level {cell.level} needs the fs btrfs, and takes no io_max_mb":
+            pooled and (cell.fs != "btrfs"
+                        or any(load.io_max_mb for load in cell.loads)),
+        f"level {cell.level} takes no lvm or volume":
+            (pooled or cell.level == "lvm-extended")
+            and (cell.lvm or cell.volume != "none"),
         "other_profile and slow_member need an md array":
             unlike and cell.level in ("none", "hardware"),
         "choose either lvm or a volume": cell.lvm and cell.volume != "none",
@@ -151,6 +197,18 @@ def _check_array(cell: Cell) -> None:
             cell.cache_hot and cell.volume != "bcache",
         "nfs cannot export a cached volume":
             cell.nfs and "cache" in cell.volume})
+
+
+def _check_size(cell: Cell) -> None:
+    halved = cell.disks / 2
+    data_disks = {"none": 1, "hardware": 1, "raid1": 1, "raid10": halved,
+                  "raid5": cell.disks - 1, "raid6": cell.disks - 2,
+                  "raid50": cell.disks - 2, "btrfs-raid1": halved,
+                  "btrfs-raid10": halved}.get(cell.level, cell.disks)
+    gib = max(cell.stored_mib / 1024, SMALLEST_XFS_GIB * (cell.fs == "xfs"))
+    least = math.ceil(gib / data_disks)
+    _refuse({f"disk_gib must be at least {least} to hold {cell.fs} and files "
+             "of this file_mib": cell.disk_gib < least})
 
 
 def _derived_defaults(cell: Cell) -> dict[str, Any]:
@@ -164,7 +222,7 @@ def _derived_defaults(cell: Cell) -> dict[str, Any]:
                            or cell.writes))
     rate = cell.disks * TOP_MB_S[cell.profile]
     time_scale = math.ceil(rate * instructions / CPU_MIPS_FOR_READING)
-    return {"time_scale": min(time_scale, MAXIMA["time_scale"]),
+    return {"time_scale": min(time_scale, RANGES["time_scale"][1]),
             "family": usual_family(cell),
             "give_up_mib": round(1.5 * cell.stored_mib) if tight else 0}
 
@@ -172,14 +230,19 @@ def _derived_defaults(cell: Cell) -> dict[str, Any]:
 def _make_cell(name: str, values: dict[str, Any]) -> Cell:
     loads = [_make_load({key: values.pop(key) for key in _types(Load)
                          if key in values})]
-    if "beside" in values:
-        loads.append(_make_load(values.pop("beside")))
+    beside = values.pop("beside", [])
+    loads += map(_make_load, beside if type(beside) is list else [beside])
     _check(values, _types(Cell))
+    if values.get("level", "").startswith("btrfs-"):
+        values = {"fs": "btrfs", "chunk_kb": 64} | values
+    if values.get("rebuild"):
+        values = {"degraded": True} | values
     cell = Cell(name, tuple(loads), **values)
     for variant in cell.variants:
         policies.settings(variant, 0)
     _check_loads(cell)
     _check_array(cell)
+    _check_size(cell)
     return dataclasses.replace(cell, **_derived_defaults(cell) | values)
 
 

@@ -39,10 +39,24 @@ class Load:
     io_weight: int = 0
     io_max_mb: float = 0
     io_latency_ms: int = 0
+    cgroup: str = ""
+    nice: int = 0
+    sched_idle: bool = False
+    background: bool = False
+    fragment_kb: int = 0
 
     @property
     def has_files(self) -> bool:
-        return self.pattern not in ("append", "heap")
+        return self.pattern not in ("append", "heap", "spin")
+
+    @property
+    def is_party(self) -> bool:
+        """The others are there only to use up memory or the CPU."""
+        return self.pattern not in ("holes", "spin")
+
+    @property
+    def writes(self) -> bool:
+        return self.pattern in ("write", "append", "commit")
 
     @property
     def stored_mib(self) -> float:
@@ -73,6 +87,7 @@ class Cell:
     chunk_kb: int = 512
     degraded: bool = False
     scrub: bool = False
+    rebuild: bool = False
     scheduler: str = "mq-deadline"
     iocost: bool = False
     lvm: bool = False
@@ -86,6 +101,7 @@ class Cell:
     swap_mib: int = 0
     mglru: bool = False
     read_ahead_kb: int = 0
+    doubled_at: float = 0
     time_scale: int = 1
     give_up_mib: int = 0
     repeats: int = 1
@@ -100,12 +116,21 @@ class Cell:
 
     @property
     def writes(self) -> bool:
-        return any(load.pattern in ("write", "append") for load in self.loads)
+        return any(load.writes for load in self.loads)
 
     @property
-    def program(self) -> str | None:
-        name = self.loads[0].program
-        return None if name == "none" else name
+    def parties(self) -> list[Load]:
+        """The loads that a run has figures for, in their order."""
+        return [load for load in self.loads if load.is_party]
+
+    @property
+    def programs(self) -> list[str]:
+        return [load.program for load in self.loads if load.program != "none"]
+
+    @property
+    def needs_flash(self) -> bool:
+        """Whether one more disk holds a cache or the swap space."""
+        return "cache" in self.volume or self.swap_mib > 0
 
     @property
     def opts_in(self) -> bool:
@@ -156,7 +181,7 @@ def usual_family(cell: Cell) -> str:
         return "neighbours"
     if cell.kind in ("no-strip", "degraded") or cell.profile == "ssd":
         return "devices"
-    plain = cell.kind in ("sequential", "video", "steps") and not cell.program
+    plain = cell.kind in ("sequential", "video", "steps") and not cell.programs
     return "streams" if plain else "programs"
 
 

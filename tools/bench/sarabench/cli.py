@@ -3,16 +3,18 @@
 
 import argparse
 import contextlib
+import importlib.util
 import os
 import signal
+import subprocess
 import sys
 import tempfile
 from pathlib import Path
 from typing import Callable, Iterator
 
 from . import (CACHE, HOME, REPO, BenchError, ablate, calibrate, cellfile,
-               cells, compare, demo, policies, results, runner, selftest,
-               tables, targets)
+               cells, compare, demo, policies, results, runner, tables,
+               targets)
 from .array import Array
 from .guest import Guest
 from .results import Outcome, Results
@@ -62,11 +64,14 @@ def _print(outcomes: list[Outcome], args: Args) -> None:
         print("\n" + parties, end="")
     if len(outcomes) > 1:
         print("\n" + tables.headline(outcomes, args.subject), end="")
+    print(tables.footnotes(outcomes), end="")
     if any(outcome.cell.level != "real" for outcome in outcomes):
         print("The disks are a model.")
     if args.targets:
         table, misses = targets.judge(outcomes)
-        print("", table, *misses, sep="\n")
+        print("\n" + table, end="")
+        if misses:
+            print("\n" + targets.miss_table(misses), end="")
 
 
 def _status(errors: list[BenchError]) -> int:
@@ -195,8 +200,12 @@ def do_demo(args: Args) -> int:
 
 
 def do_selftest(args: Args) -> int:
+    if not importlib.util.find_spec("pytest"):
+        raise BenchError("pytest is missing; 'make packages' installs it")
     with _scratch() as scratch:
-        return 0 if selftest.run(Guest(args.build, scratch)) else 1
+        return subprocess.call(
+            [sys.executable, "-B", "-m", "pytest", HOME / "tests", "--tap",
+             f"--build={args.build}", f"--basetemp={scratch}"])
 
 
 def _positive(text: str) -> int:
@@ -217,7 +226,7 @@ def _parser() -> argparse.ArgumentParser:
     against.add_argument("--against", type=Path, action="append", default=[],
                          metavar="FILE", help="use this result's runs too")
     baseline.add_argument("--baseline", type=Path, metavar="FILE",
-                          help="the released policy's result (default: "
+                          help="the last release's result (default: "
                           f"{BASELINE.relative_to(REPO)})")
     build.add_argument("--build", type=Path, default=CACHE / "build/guest",
                        metavar="DIR", help="the kernel's build directory")
@@ -252,8 +261,8 @@ def _parser() -> argparse.ArgumentParser:
                   files, choose, build, output, show, jobs, against, baseline)
     sub.add_argument("--policies", metavar="POLICY,...",
                      help=f"of {', '.join(policies.ALL)}, "
-                     "stock and peers (default: all, and each cell's "
-                     "variants)")
+                     "stock and peers; off is default (default: all, and each "
+                     "cell's variants)")
     sub.add_argument("--directory", type=Path, metavar="DIR",
                      help="measure the real array that holds DIR")
     sub.add_argument("--scale", type=_positive, default=1, metavar="N",

@@ -6,8 +6,9 @@ from typing import Iterator
 from . import policies, scores, tables
 from .results import Outcome
 from .tables import number
-from .targets import NOTICEABLE_MS, SUBJECT
+from .targets import SUBJECT
 
+NOTICEABLE_MS = 250
 MORE_READ = 1.10
 LONGER_WAIT = 1.25
 LESS_FAIR = 0.05
@@ -46,15 +47,15 @@ def _losses(old: Outcome, new: Outcome) -> Iterator[str]:
     def moved(name: str, was: float | None, now: float | None) -> str:
         return f"{name} from {number(was)} to {number(now)}"
 
-    margin = max(scores.TOLERABLE_NOISE, scores.noise(old) or 0)
-    if (_gain(old, new, SUBJECT) or 0) < 1 - margin:
+    if (_gain(old, new, SUBJECT) or 0) < 1 - scores.margin(old):
         yield moved(scores.of_cell(new.cell).unit, scores.score(old, SUBJECT),
                     scores.score(new, SUBJECT))
     key = "read_per_delivered"
     if after[key] > MORE_READ * before[key]:
         yield moved("bytes read per byte", before[key], after[key])
     parties = zip(before.get("loads", [before]), after.get("loads", [after]))
-    for (was, now), whose in zip(parties, ("", "neighbour's ")):
+    for index, (was, now) in enumerate(parties):
+        whose = f"{tables.party_names(new.cell)[index]}: " * (index > 0)
         if now["max_ms"] > max(LONGER_WAIT * was["max_ms"], NOTICEABLE_MS):
             yield moved(whose + "longest ms", was["max_ms"], now["max_ms"])
         if now["fairness"] < was["fairness"] - LESS_FAIR:

@@ -21,7 +21,8 @@ def _section(name: str, options: Options) -> str:
     return "\n".join(lines) + "\n"
 
 
-def files_job(files: list[File], sparse: list[File]) -> str:
+def files_job(files: list[File], sparse: list[File],
+              fragmented: dict[File, int]) -> str:
     by_size = defaultdict(list)
     for name, size in files:
         by_size[size].append(name)
@@ -39,6 +40,10 @@ def files_job(files: list[File], sparse: list[File]) -> str:
         job += _section(f"sparse{number}", {
             "filename": name, "filesize": size, "offset": size - 4 * KIB,
             "bs": 4 * KIB, "fallocate": "none"})
+    for number, ((name, size), kb) in enumerate(fragmented.items()):
+        job += _section(f"fragmented{number}", {
+            "filename": name, "filesize": size, "rw": "randwrite",
+            "bs": kb * KIB, "fallocate": "none"})
     return job
 
 

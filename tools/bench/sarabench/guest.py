@@ -45,7 +45,7 @@ def _memory_mib(cell: Cell) -> int:
         readers += sum(load.readers * load.threads * load.request_kb / 1024
                        for load in cell.loads if load.engine != "mmap"
                        or load.threads == 1)
-    if cell.program:
+    if cell.programs:
         readers += programs.MEMORY_MIB
     # The kernel keeps 64 bytes for each page.
     return round((cell.memory_mib + BASE_MIB + readers) * 64 / 63)
@@ -55,8 +55,7 @@ def _variables(cell: Cell) -> Options:
     hidden = cell.level == "hardware"
     members = 1 if hidden else cell.disks
     other = cell.other_profile.replace("none", cell.profile)
-    # One more disk, of flash, holds a cache or the swap space.
-    flash = ["ssd"] * ("cache" in cell.volume or cell.swap_mib > 0)
+    flash = ["ssd"] * cell.needs_flash
     profiles = ([cell.profile, other] * members)[:members] + flash
     slowness = [1] * (members - 1) + [cell.slow_member] + [1] * len(flash)
     model = (f"profile={','.join(profiles)} disks={len(profiles)} "
@@ -64,7 +63,7 @@ def _variables(cell: Cell) -> Options:
              f"cpu_speed={cell.time_scale}"
              + f" spindles={cell.disks} strip_kb={cell.chunk_kb}" * hidden)
     # Whoever checks the files' contents must find them.
-    checked = cell.fs == "btrfs" or cell.program is not None
+    checked = cell.fs == "btrfs" or bool(cell.programs)
     return {"MODEL": f"{model} fill_files={int(checked)}", "DISKS": members,
             "LEVEL": cell.level, "CHUNK_KB": cell.chunk_kb, "FS": cell.fs,
             "DEGRADED": int(cell.degraded), "LVM": int(cell.lvm),
@@ -72,7 +71,8 @@ def _variables(cell: Cell) -> Options:
             "SCHEDULER": cell.scheduler, "IOCOST": int(cell.iocost),
             "NFS": int(cell.nfs), "MGLRU": int(cell.mglru),
             "SWAP_MIB": cell.swap_mib, "SCRUB": int(cell.scrub),
-            "ACCESS": "rw" if cell.writes or cell.program else "ro"}
+            "REBUILD": int(cell.rebuild),
+            "ACCESS": "rw" if cell.writes or cell.programs else "ro"}
 
 
 def _boots(sequence: list[str]) -> list[list[str]]:

@@ -16,13 +16,16 @@ Run = dict[str, Any]
 SERIES_STEP = 0.5
 PLAYER_BUFFER_SECONDS = 1.0
 # The numbers in striping_aware_read_ahead_stat that are not counters.
-GAUGES = ("seek_kb", "used_percent")
+GAUGES = ("seek_kb", "used_percent", "held_kb", "flight_kb")
+# The entries of replay.c's logs that are no transfers.
+NOWAIT_CALL, CPU_TIME = 8, 9
 
 
 class Read(NamedTuple):
     end: float
     latency: float
     size: int
+    entry: int
 
 
 Reader = list[Read]
@@ -30,8 +33,14 @@ Reader = list[Read]
 
 def _read_log(path: Path) -> Reader:
     rows = (line.split(",") for line in path.read_text().splitlines())
-    return sorted(Read(float(row[0]) / 1e3, int(row[1]) / 1e9, int(row[3]))
+    return sorted(Read(float(row[0]) / 1e3, int(row[1]) / 1e9, int(row[3]),
+                       int(row[2]))
                   for row in rows)
+
+
+def _latencies(logs: list[Reader], entry: int) -> list[float]:
+    return [read.latency for log in logs for read in log
+            if read.entry == entry]
 
 
 def _start(reader: Reader) -> float:
@@ -54,6 +63,7 @@ def _load_figures(readers: list[Reader]) -> Run:
     mean = sum(rates) / len(rates)
     return {
         "mb_s": _rate(readers),
+        "mean_ms": statistics.fmean(latencies) * 1e3,
         "p99_ms": latencies[math.ceil(0.99 * len(latencies)) - 1] * 1e3,
         "max_ms": latencies[-1] * 1e3,
         "fairness": mean ** 2 * len(rates) / sum(rate ** 2 for rate in rates),
@@ -91,6 +101,7 @@ def _counters(snapshot: Path) -> Counter[str]:
         fields = line.split()
         counters["disk_reads"] += int(fields[0])
         counters["disk_bytes"] += int(fields[2]) * 512
+        counters.setdefault("first_disk_written", int(fields[6]) * 512)
     for line in (snapshot / "model").read_text().splitlines():
         key, value = line.split()
         counters[key] += int(value)
@@ -99,17 +110,36 @@ def _counters(snapshot: Path) -> Counter[str]:
     now = int(re.findall(r"now at (\d+)", timers)[0])
     cpus = len(re.findall(r"^cpu: ", timers, re.MULTILINE))
     idle = re.findall(r"\.(?:idle|iowait)_sleeptime *: (\d+)", timers)
+    counters["now_ns"] = now
     counters["busy_ns"] = now * cpus - sum(map(int, idle))
     return counters
 
 
+def _growth(out: Path, since: str) -> Counter[str]:
+    counters = _counters(out / "after")
+    counters.subtract(_counters(out / since))
+    return counters
+
+
+def _rebuild_rate(cell: Cell, out: Path) -> float:
+    if not (out / "rebuild").exists():
+        raise BenchError(f"cell {cell.name}: the loads ended before the "
+                         "rebuild began; make them last a second or more")
+    counters = _growth(out, "rebuild")
+    return counters["first_disk_written"] * 1e3 / counters["now_ns"]
+
+
 def feature_stat(out: Path) -> dict[str, int | str]:
-    """The counters' growth, and the other values at the end."""
-    before = read_pairs((out / "before/stat").read_text())
-    after = read_pairs((out / "after/stat").read_text())
-    return {key: int(value) - (0 if key in GAUGES else int(before[key]))
-            if value.isdecimal() else value
-            for key, value in after.items()}
+    """The counters' growth on all queues, and the other values at the end."""
+    stat: dict[str, int | str] = {}
+    growth: Counter[str] = Counter()
+    for when, sign in (("before", -1), ("after", 1)):
+        for line in (out / when / "stat").read_text().splitlines():
+            for key, value in read_pairs(line).items():
+                stat[key] = int(value) if value.isdecimal() else value
+                if value.isdecimal() and key not in GAUGES:
+                    growth[key] += sign * int(value)
+    return stat | growth
 
 
 def _rounded(run: Run) -> Run:
@@ -118,25 +148,31 @@ def _rounded(run: Run) -> Run:
 
 
 def digest(cell: Cell, out: Path) -> Run:
-    loads = []
+    loads, figures, spun = [], [], 0.0
     for index, load in enumerate(cell.loads):
-        if load.pattern == "holes":
+        logs = list(map(_read_log, out.glob(f"load{index}_clat.*.log")))
+        spun += sum(_latencies(logs, CPU_TIME))
+        if not load.is_party:
             continue
-        logs = map(_read_log, out.glob(f"load{index}_clat.*.log"))
-        loads.append([reader for reader in logs if reader])
-        if not loads[-1] and (out / "gave-up").exists():
+        readers = [reader for log in logs if (
+            reader := [read for read in log if read.entry < NOWAIT_CALL])]
+        if not readers and (out / "gave-up").exists():
             return {"failure": "cut short"}
-        if not loads[-1]:
+        if not readers:
             raise BenchError(f"cell {cell.name}: a load read nothing")
-    everyone = [reader for load, readers in zip(cell.loads, loads)
+        loads.append(readers)
+        figures.append(_load_figures(readers))
+        if calls := _latencies(logs, NOWAIT_CALL):
+            figures[-1]["nowait_ms"] = max(calls) * 1e3
+    everyone = [reader for load, readers in zip(cell.parties, loads)
                 if load.pattern != "heap" for reader in readers]
     delivered = sum(read.size for reader in everyone for read in reader)
-    counters = _counters(out / "after")
-    counters.subtract(_counters(out / "before"))
+    counters = _growth(out, "before")
+    counters["busy_ns"] -= round(spun * 1e9)
     start, end = _span(everyone)
     meminfo = read_pairs((out / "before/meminfo").read_text())
 
-    run = _load_figures(loads[0]) | {
+    run = figures[0] | {
         "mb_s": _rate(everyone),
         "seconds": end - start,
         "delivered_mib": delivered / MIB,
@@ -153,7 +189,9 @@ def digest(cell: Cell, out: Path) -> Run:
             (cell.disks - cell.degraded) * 1e3
             * counters["read_bytes"] / counters["read_media_ns"])
     if len(loads) > 1:
-        run["loads"] = [_rounded(_load_figures(each)) for each in loads]
+        run["loads"] = list(map(_rounded, figures))
+    if cell.rebuild:
+        run["rebuild_mb_s"] = _rebuild_rate(cell, out)
     if cell.kind == "video":
         run["streams_played"] = _streams_played(loads[0], cell.loads[0])
     if cell.kind == "steps":

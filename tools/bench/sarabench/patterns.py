@@ -14,6 +14,7 @@ from .cells import Load
 
 File = tuple[str, int]
 NO_FILE = "-"
+TRANSFERS = ("read", "touch", "append", "commit", "grow")
 
 
 class Step(NamedTuple):
@@ -151,10 +152,41 @@ def jumbled(visit: Visit) -> Steps:
         step.offset + visit.dice.uniform(0, slack))))
 
 
+def side_reads(visit: Visit) -> Steps:
+    """As a player looks each piece up in an index at the end of the file."""
+    index = max(visit.size - MIB, 0)
+    for start in visit.pieces():
+        yield Step("read", visit.dice.randrange(index, visit.size, 128), 128)
+        yield from visit.read(start, visit.piece)
+
+
+def reopen(visit: Visit) -> Steps:
+    for start in visit.pieces():
+        yield from (Step("close"), Step("open"))
+        yield from visit.read(start, visit.piece)
+
+
+def reopen_growing(visit: Visit) -> Steps:
+    start, length = 0, visit.piece
+    while start < visit.size:
+        yield from (Step("close"), Step("open"))
+        yield from visit.read(start, length)
+        start, length = start + length, length * 8
+
+
+def nowait(visit: Visit) -> Steps:
+    for step in whole(visit):
+        yield from (step._replace(action="try"), step)
+
+
 def append(visit: Visit) -> Steps:
     for number in range(visit.count(visit.request)):
-        yield Step("append", visit.size + number * visit.request,
+        yield Step(visit.load.pattern, visit.size + number * visit.request,
                    visit.request)
+
+
+def spin(visit: Visit) -> Steps:
+    yield Step("spin")
 
 
 def heap(visit: Visit) -> Steps:
@@ -168,10 +200,13 @@ PATTERNS: dict[str, Callable[[Visit], Steps]] = {
     "drop-all": drop_all, "drop-behind": drop_behind, "prefetch": prefetch,
     "willneed": willneed, "greedy": greedy, "tracks": tracks,
     "regions": regions, "scan": scan, "pool": whole, "jumbled": jumbled,
-    "interleaved": whole, "append": append, "heap": heap}
+    "interleaved": whole, "append": append, "heap": heap, "commit": append,
+    "side-reads": side_reads, "reopen": reopen,
+    "reopen-growing": reopen_growing, "nowait": nowait, "spin": spin}
 WITH_PIECES = ("prefix", "ends", "strided", "scatter", "ranges", "drop-all",
-               "drop-behind", "prefetch", "willneed", "greedy", "scan")
-COUNTED = ("scatter", "ranges", "willneed", "append", "heap")
+               "drop-behind", "prefetch", "willneed", "greedy", "scan",
+               "side-reads", "reopen")
+COUNTED = ("scatter", "ranges", "willneed", "append", "commit", "heap")
 # The threads of a pool take the steps of one log in turn.
 POOLS = ("pool", "jumbled")
 THREADED = (*POOLS, "regions", "scan")
@@ -193,7 +228,7 @@ def _paced(log: Log, start: float, think_ms: int) -> Log:
     paced = [(NO_FILE, Step("pause", 0, round(start * 1e6)))] * (start > 0)
     for line in log:
         paced.append(line)
-        if think_ms and line[1].action in ("read", "touch", "append", "grow"):
+        if think_ms and line[1].action in TRANSFERS:
             paced.append((NO_FILE, Step("pause", 0, think_ms * 1000)))
     return paced
 

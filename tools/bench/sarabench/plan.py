@@ -65,14 +65,19 @@ def lay_out(cell: Cell) -> list[list[list[File]]]:
 def _layout_texts(cell: Cell, layout: list[list[list[File]]]) -> Texts:
     files: list[File] = []
     sparse: list[File] = []
+    fragmented: dict[File, int] = {}
     for load, readers in zip(cell.loads, layout):
-        if load.has_files:
-            kind = sparse if load.pattern == "holes" else files
-            kind += [file for reader in readers for file in reader]
+        own = [file for reader in readers for file in reader]
+        if load.pattern == "holes":
+            sparse += own
+        elif load.fragment_kb:
+            fragmented |= dict.fromkeys(own, load.fragment_kb)
+        elif load.has_files:
+            files += own
     files += [(f"{_directory(number)}/warm{number}", WARM_UP_FILE_MIB * MIB)
               for number in range(WARM_UP_FILES)]
     texts = {"directories": "".join(f"d{n:02}\n" for n in range(DIRECTORIES)),
-             "files.fio": fio.files_job(files, sparse)}
+             "files.fio": fio.files_job(files, sparse, fragmented)}
     if cell.aged:
         texts["age.fio"] = fio.age_job(cell, WARM_UP_MIB)
     return texts
@@ -81,10 +86,12 @@ def _layout_texts(cell: Cell, layout: list[list[list[File]]]) -> Texts:
 def _load_texts(index: int, load: Load,
                 readers: list[list[File]]) -> tuple[str, Texts]:
     """The load's command, and the files that it reads."""
-    if load.program != "none":
-        return '"$PLAN/clients"', {"clients.list": "".join(
-            " ".join(name for name, _ in files) + "\n" for files in readers)}
     name = f"load{index}"
+    if load.program != "none":
+        return f'"$PLAN/clients" {index} "$@"', {
+            f"{name}.env": _assignments(_program_variables(load)),
+            f"{name}.list": "".join(" ".join(file for file, _ in files) + "\n"
+                                    for files in readers)}
     command = (f'fio --eta=never --minimal --output="$OUT/{name}.out" '
                f'"$PLAN/{name}.fio"')
     if load.pattern not in patterns.PATTERNS:
@@ -102,11 +109,18 @@ def _load_texts(index: int, load: Load,
                           for file, step in log) for key, log in logs.items()})
 
 
-def _ionice(load: Load) -> str:
+def _priority(load: Load, directory: Path) -> str:
+    """A command's prefix. The guest must not ask the host for a program."""
+    prefix = ""
+    for tool, arguments, wanted in (("nice", f"-n {load.nice}", load.nice),
+                                    ("chrt", "--idle 0", load.sched_idle)):
+        if wanted:
+            shutil.copy(f"/usr/bin/{tool}", directory)
+            prefix += f'"$PLAN/{tool}" {arguments} '
     if load.io_class == "none":
-        return ""
+        return prefix
     level = f"-n {load.io_level} " * (load.io_class != "idle")
-    return f"ionice -c {IO_CLASSES[load.io_class]} {level}"
+    return f"{prefix}ionice -c {IO_CLASSES[load.io_class]} {level}"
 
 
 def _limits(cell: Cell, load: Load) -> str:
@@ -124,11 +138,26 @@ def _program_variables(load: Load) -> Options:
     pieces = load.read_mib * KIB / load.files / load.piece_kb
     return {"PROGRAM": load.program, "THREADS": load.threads,
             "REQUEST": load.request_kb * KIB, "PIECE": load.piece_kb * KIB,
-            "PIECES": max(round(pieces), 1)}
+            "PIECES": max(round(pieces), 1), "RATE": round(load.rate_mb * MB)}
+
+
+def _assignments(variables: Options) -> str:
+    return "".join(f"{key}={shlex.quote(str(value))}\n"
+                   for key, value in variables.items())
+
+
+def _groups(cell: Cell) -> list[int]:
+    """For each load, the load whose cgroup it runs in."""
+    names = [load.cgroup for load in cell.loads]
+    return [names.index(load.cgroup) if load.cgroup
+            else 0 if load.pattern == "heap" else index
+            for index, load in enumerate(cell.loads)]
 
 
 def controllers(cell: Cell) -> list[str]:
     """The cgroup controllers that the cell needs."""
+    if any(load.cgroup for load in cell.loads):
+        return ["memory", "io"]
     return (["memory"] * any(load.cgroup_mib for load in cell.loads)
             + ["io"] * any(load.controls_io for load in cell.loads))
 
@@ -160,23 +189,19 @@ def write(cell: Cell, directory: Path, scratch: Path, extra: Options) -> None:
         preload = " ".join(f"$PLAN/{name}" for name in libraries)
         texts |= needed | {
             f"load{index}.sh": f'export LD_PRELOAD="{preload}"\n'
-                               f"exec {_ionice(load)}{command}\n",
+                               f"exec {_priority(load, directory)}{command}\n",
             f"load{index}.limits": _limits(cell, load)}
     for name in tools:
         shutil.copy(compile_tool(name, scratch), directory)
 
-    # A heap grows in the cgroup of the load that it is beside.
-    groups = [0 if load.pattern == "heap" else index
-              for index, load in enumerate(cell.loads)]
-    variables: Options = {
+    programs.add(cell, directory)
+    texts["env"] = _assignments({
         "DIRECTORIES": DIRECTORIES, "GIVE_UP_MIB": cell.give_up_mib,
-        "CPU_SPEED": cell.time_scale, "CGROUP_OF": " ".join(map(str, groups)),
+        "CPU_SPEED": cell.time_scale, "DOUBLED_AT": cell.doubled_at,
+        "CGROUP_OF": " ".join(map(str, _groups(cell))),
+        "BACKGROUND": " ".join(str(int(load.background))
+                               for load in cell.loads),
         "CONTROLLERS": " ".join("+" + name for name in controllers(cell)),
-        **extra}
-    if cell.program:
-        programs.add(cell.program, directory)
-        variables |= _program_variables(cell.loads[0])
-    texts["env"] = "".join(f"{key}={shlex.quote(str(value))}\n"
-                           for key, value in variables.items())
+        **extra})
     for name, text in texts.items():
         (directory / name).write_text(text)

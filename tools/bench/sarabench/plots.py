@@ -1,6 +1,7 @@
 # SPDX-License-Identifier: GPL-2.0
 """The plots of the report."""
 
+import statistics
 from pathlib import Path
 from typing import Any
 
@@ -15,6 +16,8 @@ Outcomes = dict[str, Outcome]
 # A position on the x axis, the cell, and what to append to a policy's name.
 Point = tuple[float, str, str]
 
+# Two of the largest windows for each of four streams on three slow disks.
+SMOOTHING_SECONDS = 4
 STYLES = {
     "default": ("stock default", "black", "o"),
     "strip": ("stock, one strip", "#999999", "v"),
@@ -128,7 +131,7 @@ def family(outcomes: list[Outcome]) -> Figure:
             None, row.runs[targets.SUBJECT]) for row in rows):
         axes.plot([gain(row, policies.RELEASED) for row in rows],
                   range(len(rows)), "x", color="#777777", markersize=5,
-                  label="released adaptive")
+                  label="last release")
     axes.plot([gain(row, targets.SUBJECT) for row in rows], range(len(rows)),
               linestyle="", **_style(targets.SUBJECT))
     axes.set_xscale("log", base=2)
@@ -145,6 +148,13 @@ def family(outcomes: list[Outcome]) -> Figure:
     return figure
 
 
+def _smoothed(series: list[float]) -> list[float]:
+    """Each point is the mean of the seconds that follow it."""
+    width = round(SMOOTHING_SECONDS / SERIES_STEP)
+    return [statistics.fmean(series[start:start + width])
+            for start in range(len(series) - width + 1)]
+
+
 def steps(outcome: Outcome) -> Figure:
     figure = Figure(figsize=(10, 4.5))
     axes = figure.subplots()
@@ -152,12 +162,12 @@ def steps(outcome: Outcome) -> Figure:
     axes.axvspan(crowd.start, crowd.stop, color="#eeeeee",
                  label=f"{outcome.cell.readers} streams")
     for policy in filter(outcome.finished, policies.ALL):
-        rates = targets.smoothed(outcome.median(policy)["series_mb_s"])
-        times = [index * SERIES_STEP + targets.SMOOTHING_SECONDS / 2
+        rates = _smoothed(outcome.median(policy)["series_mb_s"])
+        times = [index * SERIES_STEP + SMOOTHING_SECONDS / 2
                  for index in range(len(rates))]
         axes.plot(times, rates, **_style(policy) | {"marker": ""})
     axes.set(xlabel="seconds", ylim=(0, None),
-             ylabel=f"MB/s, mean of {targets.SMOOTHING_SECONDS} s")
+             ylabel=f"MB/s, mean of {SMOOTHING_SECONDS} s")
     axes.grid(alpha=0.25)
     _legend(figure)
     return figure

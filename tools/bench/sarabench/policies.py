@@ -8,6 +8,8 @@ MODE = PREFIX + "mode"
 READ_AHEAD = "read_ahead_kb"
 TUNABLES = ("kb", "threshold", "factor")
 MECHANISMS = "/sys/kernel/debug/striping_ra/mechanisms/"
+# Released names, with which "without=" does nothing where they are gone.
+RETIRED = ("gate", "sweep", "seek_size", "alone", "wait", "flash")
 
 STOCK = ("default", "strip", "4m", "32m")
 PEERS = STOCK + ("basic", "extended")
@@ -17,9 +19,14 @@ GROUPS = {"stock": STOCK, "peers": PEERS}
 RELEASED = "released"
 
 
+def _spelt(policy: str) -> str:
+    name, colon, options = policy.strip().lower().partition(":")
+    return ("default" if name == "off" else name) + colon + options
+
+
 def settings(policy: str, strip_kb: int) -> dict[str, str]:
     """What to write to which files of the queue, given its defaults."""
-    name, *options = policy.split(":")
+    name, *options = _spelt(policy).split(":")
     if name not in ALL:
         raise BenchError(f"unknown policy '{name}'; there are "
                          + ", ".join(ALL))
@@ -32,7 +39,7 @@ def settings(policy: str, strip_kb: int) -> dict[str, str]:
     for option in options:
         knob, _, value = option.partition("=")
         if (name, knob) == ("adaptive", "without") and value.isidentifier():
-            files[MECHANISMS + value] = "0"
+            files[MECHANISMS + value + "?" * (value in RETIRED)] = "0"
             continue
         if knob not in TUNABLES + ("max",) or not value.isdecimal():
             raise BenchError(f"policy '{policy}': '{option}' must be max, "
@@ -48,8 +55,8 @@ def settings(policy: str, strip_kb: int) -> dict[str, str]:
 def parse_list(text: str) -> list[str]:
     """Parse a comma-separated list of policies and groups."""
     names: list[str] = []
-    for name in text.split(","):
-        names += GROUPS.get(name.strip(), [name.strip()])
+    for name in map(_spelt, text.split(",")):
+        names += GROUPS.get(name, [name])
     for name in names:
         settings(name, 0)
     return list(dict.fromkeys(names))

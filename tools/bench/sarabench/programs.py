@@ -11,6 +11,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from . import HOME, BenchError
+from .cells import Cell
 
 POSTGRES = "/usr/lib/postgresql/*/bin"
 PYTHON = "/usr/lib/python3/dist-packages"
@@ -31,6 +32,7 @@ PROGRAMS = {
     "samba": Program("samba", ("/usr/sbin/smbd", "/usr/bin/smbclient")),
     "nginx": _NGINX, "nginx-ranges": _NGINX, "nginx-given-up": _NGINX,
     "rsync": Program("rsync", ("/usr/bin/rsync",)),
+    "cp": Program("cp", ("/usr/bin/cp",)),
     "tar": Program("tar", ("/usr/bin/tar",)),
     "borg": Program("borg", (
         "/usr/bin/borg", "/usr/bin/python3", "/usr/lib/python3.*/[!d]*",
@@ -43,6 +45,9 @@ PROGRAMS = {
         f"{POSTGRES}/../lib/plpgsql.so",
         "/usr/share/postgresql/*/timezonesets")),
 }
+# Their servers have one fixed address.
+SINGLE = ("samba", "postgresql")
+PACED = ("nginx", "nginx-ranges")
 
 
 def _find(pattern: str) -> list[str]:
@@ -77,14 +82,20 @@ def _make_cluster(directory: Path) -> None:
         shutil.make_archive(str(directory / "cluster"), "tar", work, "cluster")
 
 
-def add(name: str, directory: Path) -> None:
-    """Put the program's script, and the list of its files, into a plan."""
-    program = PROGRAMS[name]
-    shutil.copy(HOME / "sh/programs" / program.script, directory / "program")
+def add(cell: Cell, directory: Path) -> None:
+    """Put the programs' scripts, and the list of their files, into a plan."""
+    if not cell.programs:
+        return
     shutil.copy(HOME / "sh/clients", directory)
-    paths = [path for pattern in ("/usr/bin/wc", *program.files)
+    patterns = ["/usr/bin/wc"]
+    for index, load in enumerate(cell.loads):
+        if program := PROGRAMS.get(load.program):
+            shutil.copy(HOME / "sh/programs" / program.script,
+                        directory / f"load{index}.program")
+            patterns += program.files
+    paths = [path for pattern in dict.fromkeys(patterns)
              for path in _find(pattern)]
     (directory / "resident").write_text(
         "".join(path[1:] + "\n" for path in _with_libraries(paths)))
-    if name == "postgresql":
+    if "postgresql" in cell.programs:
         _make_cluster(directory)

@@ -26,28 +26,36 @@ every figure of every cell::
 
   tools/bench/bench show Documentation/results/results.json --details
 
-These measure the adaptive mode again, and write this page. Stock's runs come
-from the baseline, except in the paper's sweeps and the load that changes::
+These measure the adaptive mode again, and write this page. The runs of stock,
+of the paper's modes and of the last release come from the baseline::
 
-  PATH=$PWD/tools/bench:$PATH
-  bench run --filter headline,held-out --policies adaptive --output new.json
-  bench run --filter paper,steps-4-512 --output paper.json
-  base=Documentation/results/baseline.json
-  bench report new.json paper.json --against $base
+  PATH=$PWD/tools/bench:$PATH new=/tmp/new.json
+  bench run --filter headline,held-out,paper --policies adaptive --output $new
+  bench report $new --against Documentation/results/baseline.json
 """
 HEADLINE = """\
 Each figure is a geometric mean of the adaptive mode's gain: against the stock
-default, and against whichever of four fixed ``read_ahead_kb`` settings is best
-in each cell. Above 1 is better. A cell is scored by its throughput. Where one
-of two parties needs protection, it is scored by that party's own throughput,
-its p99, or its video streams played. The held-out cells also count in their
-families.
+default, against whichever of four fixed ``read_ahead_kb`` settings is best in
+each cell, and against the last release. Above 1 is better. A cell is scored by
+its throughput. Where one party needs protection, the cell is scored by that
+party's own throughput, its p99, or its video streams played. The held-out
+cells also count in their families.
+"""
+SERVERS = """\
+Several services share one array, each in its own cgroup. The tables set the
+stock default beside the best fixed setting and the adaptive mode. The wait is
+the mean time of a small read or of a commit.
 """
 LOSSES = """\
 These are all the cells in which the adaptive mode gets less than {:.0%} of the
-default's score or {:.0%} of the best fixed setting's, the worst first. For
-p99, less is better. "cut" is a run that was cut short for thrashing, and
-"OOM" one that ran out of memory.
+default's score or {:.0%} of the best fixed setting's, or misses a target. The
+worst come first. For p99, less is better. "cut" is a run that was cut short
+for thrashing, "OOM" one that ran out of memory, and "(CPU)" a cell that the
+guest's CPU limits. ``bench show --targets`` gives each figure that misses.
+"""
+SLOWER = """\
+In these cells the score is below the last release's, by more than {:.0%} and
+by more than the cell's noise.
 """
 OF_DEFAULT, OF_BEST = 0.97, 0.95
 FAMILY_CAPTIONS = {
@@ -73,14 +81,12 @@ def _list_table(header: list[str], rows: list[list[str]]) -> str:
 
 
 def _setting(results: Results) -> list[str]:
-    parts = []
-    if any(system["target"] == "model" for system in results.systems):
-        parts.append(MODELLED)
-    keys = ["target", "kernel", "build", "series", "fio"]
-    parts.append(tables.render(
-        keys, [[system[key] for key in keys] for system in results.systems],
-        left=len(keys)))
-    return parts
+    systems = results.systems
+    kernels, tools = (" and ".join(sorted({system[key] for system in systems}))
+                      for key in ("kernel", "fio"))
+    modelled = any(system["target"] == "model" for system in systems)
+    return [MODELLED] * modelled + [
+        _wrap(f"The runs used Linux {kernels} and {tools}.")]
 
 
 def _figure(figure: plots.Figure, name: str, caption: str, results: Results,
@@ -92,64 +98,94 @@ def _figure(figure: plots.Figure, name: str, caption: str, results: Results,
             + _wrap(caption + " The disks are a model." * modelled, "   "))
 
 
-def _targets(outcomes: list[Outcome]) -> list[str]:
-    table, misses = targets.judge(outcomes)
-    parts = [_heading("Targets"), table]
-    if misses:
-        parts += ["The cells that miss:\n",
-                  "".join(_wrap(miss, "- ") for miss in misses)]
-    return parts
+def _gain(outcome: Outcome, *peers: str) -> float | None:
+    return scores.relative(outcome, SUBJECT, peers)
 
 
-def _losses(outcomes: list[Outcome]) -> list[str]:
+def _server(outcome: Outcome) -> str:
+    best = scores.best_fixed(outcome)
+    names = list(dict.fromkeys(("default", best, SUBJECT)))
+    rows = [["all, MB/s",
+             *(tables.number(outcome.figure(name)) for name in names)]]
+    for index, party in enumerate(tables.party_names(outcome.cell)):
+        key, unit = (("mean_ms", "wait in ms")
+                     if targets.waits(outcome.cell, index)
+                     else ("mb_s", "MB/s"))
+        rows.append([f"{party}, {unit}", *(
+            tables.number(scores.party(outcome, name, index, key))
+            for name in names)])
+    return tables.render([outcome.cell.title or outcome.cell.name, *names],
+                         rows)
+
+
+def _servers(outcomes: list[Outcome]) -> list[str]:
+    parts = [_server(each) for each in outcomes if "servers" in each.cell.tags]
+    return [_heading("Whole servers"), SERVERS, *parts] if parts else []
+
+
+def _losses(outcomes: list[Outcome], misses: list[targets.Miss]) -> list[str]:
     rows = []
     for outcome in outcomes:
-        usual, best = (scores.relative(outcome, SUBJECT, peers)
-                       for peers in (["default"], policies.STOCK))
-        if best is None or best >= OF_BEST and (usual or 1) >= OF_DEFAULT:
-            continue
-        rows.append((best if usual is None else usual, [
-            tables.label(outcome), scores.of_cell(outcome.cell).unit,
-            *(tables.score_text(outcome, policy) for policy in (
-                "default", scores.best_fixed(outcome), SUBJECT)),
-            tables.number(usual), tables.number(best),
-            tables.percent(scores.noise(outcome))]))
+        usual = _gain(outcome, "default")
+        best = _gain(outcome, *policies.STOCK)
+        missed = sorted({str(miss.target.number) for miss in misses
+                         if miss.cell == outcome.cell.name})
+        worst = min(1 if gain is None else gain / bound for gain, bound
+                    in ((usual, OF_DEFAULT), (best, OF_BEST)))
+        if missed or worst < 1:
+            rows.append(((best or 0) if usual is None else usual, [
+                tables.label(outcome), scores.of_cell(outcome.cell).unit,
+                *(tables.score_text(outcome, policy) for policy in (
+                    "default", scores.best_fixed(outcome), SUBJECT)),
+                tables.number(usual), tables.number(best),
+                tables.percent(scores.noise(outcome)),
+                ", ".join(missed) or "none"]))
     if not rows:
         return []
     return [_heading("Losses"), LOSSES.format(OF_DEFAULT, OF_BEST),
             tables.render(["cell", "unit", "default", "best fixed", SUBJECT,
-                           "/default", "/best", "noise"],
+                           "/default", "/best", "noise", "missed"],
                           [row for _, row in sorted(rows)], left=2)]
 
 
-def _caveats(outcomes: list[Outcome]) -> list[str]:
-    noises = {outcome.cell.name: noise for outcome in outcomes
-              if (noise := scores.noise(outcome)) is not None}
-    noisy = [outcome.cell for outcome in outcomes
-             if noises.get(outcome.cell.name, 0) > scores.TOLERABLE_NOISE]
-    lists = {
-        "Noisy cells that were repeated, and show the median":
-            [f"{cell.name} {noises[cell.name]:.0%}" for cell in noisy
-             if cell.repeats > 1],
-        "Noisy cells that were not repeated":
-            [f"{cell.name} {noises[cell.name]:.0%}" for cell in noisy
-             if cell.repeats == 1],
-        "Cells that are bound by the guest's CPU":
-            [outcome.cell.name for outcome in outcomes
-             if scores.cpu_bound(outcome)],
-        "Cells with no ratio to the default, whose run did not finish":
-            [outcome.cell.name for outcome in outcomes
-             if "default" in outcome.runs and not outcome.finished("default")]}
+def _slower(outcomes: list[Outcome]) -> list[str]:
+    gains = [(gain, outcome) for outcome in outcomes
+             if (gain := _gain(outcome, policies.RELEASED)) is not None]
+    if not gains:
+        return []
+    rows = [[outcome.cell.name, outcome.cell.title or "none",
+             scores.of_cell(outcome.cell).unit,
+             *(tables.score_text(outcome, policy)
+               for policy in (policies.RELEASED, SUBJECT)),
+             tables.number(gain), tables.number(_gain(outcome, "default"))]
+            for gain, outcome in sorted(gains, key=lambda pair: pair[0])
+            if gain < 1 - scores.margin(outcome)]
+    heading = _heading("Against the last release")
+    if not rows:
+        return [heading, "No cell is slower by more than its noise.\n"]
+    return [heading, SLOWER.format(scores.TOLERABLE_NOISE), tables.render(
+        ["cell", "title", "unit", "released", SUBJECT, "/released",
+         "/default"], rows, left=3)]
+
+
+def _noise(outcomes: list[Outcome]) -> list[str]:
+    noises = [noise for noise in map(scores.noise, outcomes)
+              if noise is not None]
     if not noises:
         return []
+    text = ("The default runs first and last in each cell, with the spindles "
+            "in other positions. The distance between its runs is "
+            f"{statistics.median(noises):.1%} in the median cell.")
+    rows = [[outcome.cell.name, tables.percent(scores.noise(outcome)),
+             tables.number(_gain(outcome, "default")),
+             tables.number(_gain(outcome, *policies.STOCK))]
+            for outcome in outcomes if not scores.counts(outcome)]
+    if not rows:
+        return [_heading("Noise"), _wrap(text)]
     return [_heading("Noise"), _wrap(
-        "The default runs first and last in each cell, with the spindles in "
-        "other positions. The distance between its runs is "
-        f"{statistics.median(noises.values()):.1%} in the median cell, and "
-        f"above {scores.TOLERABLE_NOISE:.0%} in {len(noisy)} of "
-        f"{len(noises)}."),
-        "".join(_wrap(f"{text}: {', '.join(names) or 'none'}.", "- ")
-                for text, names in lists.items())]
+        f"{text} Where it is above {scores.WORST_NOISE:.0%}, the cell counts "
+        "in no mean, and only the targets that allow for noise judge it."),
+        tables.render(["not counted", "noise", "/default", "/best"], rows)]
 
 
 def _paper(results: Results, directory: Path) -> list[str]:
@@ -198,14 +234,16 @@ def write(results: Results, baseline: Results, into: Path) -> Path:
                 if SUBJECT in outcome.runs]
 
     parts = [HEAD, *_setting(results), _heading("Headline"), HEADLINE,
-             tables.headline(outcomes)]
+             tables.headline(outcomes), *_servers(outcomes)]
     for family, caption in FAMILY_CAPTIONS.items():
         if group := [outcome for outcome in outcomes
                      if outcome.cell.family == family]:
             parts.append(_figure(
                 plots.family(group), family, f"{caption}: each cell's score "
                 "as a multiple of the stock default's.", results, directory))
-    parts += [*_targets(outcomes), *_losses(outcomes), *_caveats(outcomes)]
+    table, misses = targets.judge(outcomes)
+    parts += [_heading("Targets"), table, *_losses(outcomes, misses),
+              *_slower(outcomes), *_noise(outcomes)]
     if steps := [each for each in outcomes if each.cell.kind == "steps"]:
         parts += [_heading("A load that rises and falls"), _figure(
             plots.steps(steps[0]), "steps", "Throughput while a crowd of "

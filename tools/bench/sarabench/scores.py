@@ -10,6 +10,8 @@ from .policies import STOCK
 from .results import Outcome
 
 TOLERABLE_NOISE = 0.03
+# A cell whose stock runs are further apart counts in no mean.
+WORST_NOISE = 0.10
 # Above this share of the CPU, the disks are no longer what a cell measures.
 CPU_BOUND = 0.7
 # About one seek. A wait of next to nothing would swell its family's mean.
@@ -66,12 +68,35 @@ def best_fixed(outcome: Outcome) -> str:
     return max(known, key=lambda policy: known[policy], default="default")
 
 
-def noise(outcome: Outcome, policy: str = "default") -> float | None:
-    """How far apart the runs of one policy are."""
-    values = list(map(of_cell(outcome.cell).of, outcome.finished(policy)))
+def noise(outcome: Outcome, policy: str = "default",
+          of: Callable[[Run], float] | None = None) -> float | None:
+    """How far apart the runs of one policy are, by default in their score."""
+    values = list(map(of or of_cell(outcome.cell).of,
+                      outcome.finished(policy)))
     if len(values) < 2:
         return None
     return (max(values) - min(values)) / (statistics.median_high(values) or 1)
+
+
+def margin(outcome: Outcome) -> float:
+    """The change in score that is no change."""
+    return max(TOLERABLE_NOISE, noise(outcome) or 0)
+
+
+def counts(outcome: Outcome) -> bool:
+    return (noise(outcome) or 0) <= WORST_NOISE
+
+
+def of_party(index: int, key: str) -> Callable[[Run], float]:
+    return lambda run: float(run.get("loads", [run])[index][key])
+
+
+def party(outcome: Outcome, policy: str, index: int, key: str) -> float | None:
+    """None also where the runs are older than the figure."""
+    runs = outcome.finished(policy)
+    if all(key in run.get("loads", [run])[index] for run in runs):
+        return outcome.middle(policy, of_party(index, key))
+    return None
 
 
 def cpu_bound(outcome: Outcome) -> bool:

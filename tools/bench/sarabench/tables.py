@@ -10,8 +10,8 @@ Row = list[str]
 FIGURES = {
     "mb_s": "MB/s", "accesses_per_mib": "accesses/MiB",
     "seeks_per_mib": "seeks/MiB", "read_per_delivered": "read/delivered",
-    "p99_ms": "p99 ms", "max_ms": "longest ms", "fairness": "fairness",
-    "cpu_ns_per_byte": "CPU ns/B"}
+    "mean_ms": "mean ms", "p99_ms": "p99 ms", "max_ms": "longest ms",
+    "fairness": "fairness", "cpu_ns_per_byte": "CPU ns/B"}
 
 
 def number(value: float | None) -> str:
@@ -41,11 +41,12 @@ def describe_array(cell: Cell) -> str:
         words[0] += f" and {cell.other_profile}"
     if cell.level == "real":
         words = [f"{cell.disks} real disks, {cell.chunk_kb}K strips"]
-    elif cell.level in ("raid1", "linear"):
+    elif cell.level in ("raid1", "linear") or "btrfs" in cell.level:
         words[0] += f" {cell.level}"
     elif cell.level != "none":
         words[0] += f" {cell.level}/{cell.chunk_kb}K"
     words += ["degraded"] * cell.degraded + ["being checked"] * cell.scrub
+    words += ["being rebuilt"] * cell.rebuild
     if cell.slow_member > 1:
         words.append(f"one {cell.slow_member} times slower")
     words += [f"scheduler {cell.scheduler}"] * (cell.scheduler
@@ -57,6 +58,8 @@ def describe_array(cell: Cell) -> str:
     words += ["MGLRU"] * cell.mglru + ["swap"] * (cell.swap_mib > 0)
     if cell.read_ahead_kb:
         words.append(f"read_ahead_kb {cell.read_ahead_kb}")
+    if cell.doubled_at:
+        words.append(f"doubled after {cell.doubled_at:g} s")
     return ", ".join(words)
 
 
@@ -65,6 +68,8 @@ def _describe_load(load: Load) -> str:
     text = f"{load.readers} {load.pattern} ({files} by {load.request_kb}K)"
     if load.program != "none":
         text = f"{load.readers} {load.program} ({files})"
+    elif load.pattern == "spin":
+        text = f"{load.readers} spin"
     elif not load.has_files:
         text = f"{load.readers} {load.pattern} (by {load.request_kb}K)"
     if load.threads > 1:
@@ -73,6 +78,13 @@ def _describe_load(load: Load) -> str:
         text += f" through {load.engine}"
     if load.rate_mb:
         text += f" at {load.rate_mb:g} MB/s"
+    if load.fragment_kb:
+        text += f" in fragments of {load.fragment_kb}K"
+    if load.nice:
+        text += f" at nice {load.nice}"
+    text += " under SCHED_IDLE" * load.sched_idle
+    if load.cgroup:
+        text += f" as {load.cgroup}"
     if load.cgroup_mib:
         text += f" in a {load.cgroup_mib} MiB cgroup"
     if load.io_class != "none":
@@ -110,7 +122,8 @@ def score_text(outcome: Outcome, policy: str) -> str:
 
 def _noise(outcome: Outcome) -> str:
     noise = scores.noise(outcome)
-    return percent(noise) + "!" * ((noise or 0) > scores.TOLERABLE_NOISE)
+    return (percent(noise) + "!" * ((noise or 0) > scores.TOLERABLE_NOISE)
+            + "!" * (not scores.counts(outcome)))
 
 
 def label(outcome: Outcome) -> str:
@@ -135,15 +148,45 @@ def summary(outcomes: list[Outcome], subject: str = "adaptive") -> str:
                    "read", "p99", "longest", "fair", "CPU"], rows, left=2)
 
 
+def footnotes(outcomes: list[Outcome]) -> str:
+    """What the marks in the summary mean, and what to do about them."""
+    notes = ""
+    for outcome in filter(scores.cpu_bound, outcomes):
+        cell = outcome.cell
+        notes += (f"(CPU): {cell.name} measures the CPU, not the disks; " + (
+            "give it fewer readers or a larger request_kb.\n"
+            if cell.level == "real" or cell.time_scale > 50 else
+            f"set its time_scale to {2 * cell.time_scale} or more.\n"))
+    if not all(map(scores.counts, outcomes)):
+        notes += (f"!!: not counted, as the default's runs differ by more "
+                  f"than {scores.WORST_NOISE:.0%}; make the cell longer.\n")
+    return notes
+
+
+def party_names(cell: Cell) -> list[str]:
+    names = [f"{load.readers} "
+             + (load.pattern if load.program == "none" else load.program)
+             for load in cell.parties]
+    return [name + f" (load {index + 1})" * (names.count(name) > 1)
+            for index, name in enumerate(names)]
+
+
 def parties(outcomes: list[Outcome], subject: str = "adaptive") -> str:
-    """A line for each load of the mixed cells; empty if there is none."""
-    keys = ("mb_s", "p99_ms", "max_ms", "fairness")
-    rows = [[outcome.cell.name, f"{load.readers} {load.pattern}",
-             *(" / ".join(number(outcome.middle(
-                 policy, lambda run: float(run["loads"][index][key])))
-                 for policy in ("default", subject)) for key in keys)]
-            for outcome in outcomes if "loads" in outcome.median(subject)
-            for index, load in enumerate(outcome.cell.loads)]
+    """A line for each party of the mixed cells; empty if there is none."""
+    keys = ("mb_s", "mean_ms", "p99_ms", "max_ms", "fairness")
+    pair = ("default", subject)
+    rows = []
+    for outcome in outcomes:
+        run, cell = outcome.median(subject), outcome.cell
+        if "loads" in run:
+            rows += [[cell.name, name, *(" / ".join(
+                number(scores.party(outcome, policy, index, key))
+                for policy in pair) for key in keys)]
+                for index, name in enumerate(party_names(cell))]
+        if "rebuild_mb_s" in run:
+            rows.append([cell.name, "rebuild", " / ".join(
+                number(outcome.figure(policy, "rebuild_mb_s"))
+                for policy in pair), *["n/a"] * len(keys[1:])])
     header = [f"default / {subject}", "party", *(FIGURES[key] for key in keys)]
     return render(header, rows, left=2) if rows else ""
 
@@ -167,12 +210,17 @@ def headline(outcomes: list[Outcome], subject: str = "adaptive") -> str:
               for family in FAMILIES}
     groups["held out"] = [outcome for outcome in measured
                           if "held-out" in outcome.cell.tags]
-    return render(
-        ["family", "cells", "/default", "worst cell", "/best", "worst cell"],
-        [[name, str(len(group)),
-          *_mean_and_worst(group, subject, ("default",)),
-          *_mean_and_worst(group, subject, policies.STOCK)]
-         for name, group in groups.items() if group], left=6)
+    rows = []
+    for name, group in groups.items():
+        counted = list(filter(scores.counts, group))
+        if group:
+            rows.append([
+                name, f"{len(counted)} of {len(group)}",
+                *_mean_and_worst(counted, subject, ("default",)),
+                *_mean_and_worst(counted, subject, policies.STOCK),
+                _mean_and_worst(counted, subject, (policies.RELEASED,))[0]])
+    return render(["family", "counted", "/default", "worst cell", "/best",
+                   "worst cell", "/released"], rows, left=7)
 
 
 def _remarks(outcome: Outcome, policy: str, with_stat: bool) -> str:
@@ -182,11 +230,14 @@ def _remarks(outcome: Outcome, policy: str, with_stat: bool) -> str:
         remarks.append(f"spread {spread:.1%}")
     if "streams_played" in run:
         remarks.append(f"{run['streams_played']} played")
-    if "loads" in run:
-        beside = run["loads"][1]
+    if "rebuild_mb_s" in run:
+        remarks.append(f"rebuild {number(run['rebuild_mb_s'])} MB/s")
+    for beside in run.get("loads", [])[1:]:
         remarks.append(f"beside: {number(beside['mb_s'])} MB/s, "
                        f"p99 {number(beside['p99_ms'])} ms, "
                        f"longest {number(beside['max_ms'])} ms")
+    remarks += [f"longest RWF_NOWAIT call {number(load['nowait_ms'])} ms"
+                for load in run.get("loads", [run]) if "nowait_ms" in load]
     if with_stat and run.get("stat", {}).get("windows"):
         remarks.append(" ".join(f"{key}={value}" for key, value
                                 in run["stat"].items() if value))

@@ -1,41 +1,55 @@
 # SPDX-License-Identifier: GPL-2.0
 """The adaptive mode's targets, judged from one result."""
 
-import statistics
-from dataclasses import dataclass
-from typing import Callable
+import math
+from typing import Callable, Iterator, NamedTuple
 
 from . import scores, tables
 from .cells import Cell, Load
-from .metrics import SERIES_STEP
-from .policies import RELEASED, STOCK
+from .policies import STOCK
 from .results import Outcome
 
 SUBJECT = "adaptive"
-NOTICEABLE_MS = 250
+LEVEL = 0.97
 FAIR = 0.9
-LONG_FILE_MIB = 64
-LONG_STREAM_MEMORY_MIB = 32
-# Two of the largest windows for each of four streams on three slow disks.
-SMOOTHING_SECONDS = 4
+LONGEST_READ_SECONDS = 2
 
 
-@dataclass(frozen=True)
-class Target:
+class Finding(NamedTuple):
+    value: float
+    party: str = ""
+    # Where the noise or the default's own figure eases the target's bound.
+    bound: float | None = None
+
+
+Findings = Iterator[Finding]
+
+
+class Target(NamedTuple):
+    number: int
     text: str
     applies: Callable[[Cell], bool]
-    measure: Callable[[Outcome], float | None]
+    measure: Callable[[Outcome], Findings]
     must: float
     aim: float | None = None
     at_most: bool = False
     mean: bool = False
+    # It allows for each cell's noise, and so can judge the noisy ones too.
+    knows_noise: bool = False
 
-    def meets(self, value: float, bound: float) -> bool:
+    def meets(self, value: float, bound: float | None) -> bool:
+        bound = self.must if bound is None else bound
         return value <= bound if self.at_most else value >= bound
 
 
-def _kind(*kinds: str) -> Callable[[Cell], bool]:
-    return lambda cell: cell.kind in kinds
+class Miss(NamedTuple):
+    target: Target
+    cell: str
+    finding: Finding
+
+
+def _any(cell: Cell) -> bool:
+    return True
 
 
 def _tag(tag: str) -> Callable[[Cell], bool]:
@@ -46,214 +60,191 @@ def _family(family: str) -> Callable[[Cell], bool]:
     return lambda cell: cell.family == family
 
 
-def _one_party(cell: Cell) -> bool:
-    return len(cell.loads) == 1 or cell.kind == "steps"
+def waits(cell: Cell, index: int) -> bool:
+    """Whether this party is a small reader, a database or an fsync."""
+    load = cell.parties[index]
+    return len(cell.parties) > 1 and (
+        load.pattern in ("random", "append", "commit")
+        or load.has_files and load.file_mib < 1
+        or cell.kind == "latency" and index == 1)
 
 
-def _is_stream(load: Load) -> bool:
-    return load.pattern == "stream" and load.program == "none"
+def _flat_out(load: Load) -> bool:
+    return (load.pattern == "stream" and load.program == "none"
+            and not (load.rate_mb or load.think_ms or load.io_max_mb))
 
 
 def _are_alike(load: Load) -> bool:
-    return (_is_stream(load) and load.readers > 1 and not load.mixed_sizes
+    return (_flat_out(load) and load.readers > 1 and not load.mixed_sizes
             and not load.join_every)
 
 
 def _plain_streams(cell: Cell) -> bool:
-    return (cell.kind in ("sequential", "degraded")
-            and _is_stream(cell.loads[0]))
+    return (cell.kind in ("sequential", "degraded") and len(cell.loads) == 1
+            and _flat_out(cell.loads[0]))
 
 
-def _read_once(cell: Cell) -> bool:
-    """Rebuilding, filling a cache and stopping read more under any policy."""
-    return (_plain_streams(cell) and not cell.degraded
-            and cell.volume != "cache" and not cell.loads[0].stop)
+def _mode_is_off(cell: Cell) -> bool:
+    return cell.kind == "no-strip" or cell.profile == "ssd"
 
 
-def _long_streams(cell: Cell) -> bool:
-    load = cell.loads[0]
-    return (_plain_streams(cell) and cell.family in ("streams", "paper")
-            and load.files == 1 and load.file_mib >= LONG_FILE_MIB
-            and (load.cgroup_mib or cell.memory_mib)
-            >= LONG_STREAM_MEMORY_MIB * cell.readers)
+def _only_parties(cell: Cell) -> bool:
+    """What the other loads cost does not depend on the bytes delivered."""
+    return all(load.is_party for load in cell.loads)
 
 
-def _beside_held_back(cell: Cell) -> bool:
-    last = cell.loads[-1]
-    return cell.kind == "isolation" and (last.io_class == "idle"
-                                         or last.io_max_mb > 0)
+def _both(outcome: Outcome, index: int,
+          key: str) -> tuple[float, float] | None:
+    """A party's figure under our policy and under the default."""
+    own, stock = (scores.party(outcome, policy, index, key)
+                  for policy in (SUBJECT, "default"))
+    return None if own is None or not stock else (own, stock)
 
 
-def _against(*peers: str) -> Callable[[Outcome], float | None]:
-    return lambda outcome: scores.relative(outcome, SUBJECT, peers)
-
-
-def _own(key: str) -> Callable[[Outcome], float | None]:
-    return lambda outcome: outcome.figure(SUBJECT, key)
-
-
-def _of_data_rate(outcome: Outcome) -> float | None:
-    """A head passes over parity, and a lone stream's over the mirror too."""
-    cell, run = outcome.cell, outcome.median(SUBJECT)
-    if "media_mb_s" not in run:
+def _wait(outcome: Outcome, index: int, key: str) -> float | None:
+    if not (pair := _both(outcome, index, key)):
         return None
-    passed_over = {"raid5": 1, "raid6": 2, "raid50": 2,
-                   "raid10": cell.disks // 2 * (cell.readers == 1)}
-    data_disks = cell.disks - passed_over.get(cell.level, 0)
-    return float(run["mb_s"] / run["media_mb_s"] * cell.disks / data_disks)
+    own, stock = (max(ms, scores.SHORTEST_WAIT_MS) for ms in pair)
+    return own / stock
 
 
-def _parties(outcome: Outcome, key: str,
-             wanted: Callable[[Load], bool]) -> list[tuple[float, float]]:
-    """Our figure and the default's, for each load that is wanted."""
-    pairs = []
-    for index, load in enumerate(outcome.cell.loads):
-        if wanted(load):
-            own, stock = (outcome.middle(policy, lambda run: float(
-                run.get("loads", [run])[index][key]))
-                for policy in (SUBJECT, "default"))
-            if own is not None and stock:
-                pairs.append((own, stock))
-    return pairs
+def _noise(outcome: Outcome, index: int, key: str) -> float:
+    return scores.noise(outcome, of=scores.of_party(index, key)) or 0
 
 
-def _p99_beside(outcome: Outcome) -> float | None:
-    gain = scores.relative(outcome, SUBJECT, ["default"])
-    return gain and 1 / gain
+def _every_party(outcome: Outcome) -> Findings:
+    """Pauses would hide a longer wait in the speed of one who waits."""
+    cell = outcome.cell
+    for index, name in enumerate(tables.party_names(cell)):
+        if waits(cell, index) and (wait := _wait(outcome, index, "mean_ms")):
+            noise = _noise(outcome, index, "mean_ms")
+            yield Finding(1 / wait, name, min(LEVEL, 1 / (1 + noise)))
+        elif pair := _both(outcome, index, "mb_s"):
+            noise = _noise(outcome, index, "mb_s")
+            yield Finding(pair[0] / pair[1], name, min(LEVEL, 1 - noise))
 
 
-def _longest_read(outcome: Outcome) -> float | None:
-    """A wait too short to notice counts as no longer than the default's."""
-    return max((own / stock if own > NOTICEABLE_MS else min(own / stock, 1)
-                for own, stock in _parties(outcome, "max_ms", _is_stream)),
-               default=None)
+def _against_best(outcome: Outcome) -> Findings:
+    if (gain := scores.relative(outcome, SUBJECT, STOCK)) is not None:
+        yield Finding(gain)
 
 
-def _share_moved(outcome: Outcome) -> float | None:
-    pairs = _parties(outcome, "mb_s", lambda load: True)
-    own_sum, stock_sum = (sum(pair[side] for pair in pairs) for side in (0, 1))
-    return max((abs(own / own_sum / (stock / stock_sum) - 1)
-                for own, stock in pairs), default=None)
-
-
-def _fairness(outcome: Outcome) -> float | None:
-    """What the default lacks of being fair is added to ours."""
-    return min((min(own + max(FAIR - stock, 0), max(own, FAIR))
-                for own, stock in _parties(outcome, "fairness", _are_alike)),
-               default=None)
-
-
-def _waste(outcome: Outcome) -> float | None:
-    return outcome.ratio(SUBJECT, "default", "read_per_delivered")
-
-
-def _cpu(outcome: Outcome) -> float | None:
-    return outcome.ratio(SUBJECT, "default", "cpu_ns_per_byte")
-
-
-def smoothed(series: list[float]) -> list[float]:
-    """Each point is the mean of the seconds that follow it."""
-    width = round(SMOOTHING_SECONDS / SERIES_STEP)
-    return [statistics.fmean(series[start:start + width])
-            for start in range(len(series) - width + 1)]
-
-
-def _settling(rising: bool) -> Callable[[Outcome], float | None]:
-    """The share of a phase that passes before its speed stays within 10%."""
-    def measure(outcome: Outcome) -> float | None:
-        series = outcome.median(SUBJECT).get("series_mb_s")
-        if not series:
-            return None
-        steady, crowd = outcome.cell.loads
-        start, stop = ((crowd.start, crowd.stop) if rising
-                       else (crowd.stop, steady.stop))
-        phase = series[round(start / SERIES_STEP):round(stop / SERIES_STEP)]
-        if len(phase) < 2:
-            return None
-        level = statistics.fmean(phase[len(phase) // 2:])
-        unsettled = max((index + 1 for index, rate
-                         in enumerate(smoothed(phase))
-                         if abs(rate - level) > level / 10), default=0)
-        return unsettled / len(phase)
+def _waits_by(*keys: str) -> Callable[[Outcome], Findings]:
+    """By the first of @keys that the runs have."""
+    def measure(outcome: Outcome) -> Findings:
+        for index, name in enumerate(tables.party_names(outcome.cell)):
+            known = [wait for key in keys
+                     if (wait := _wait(outcome, index, key))]
+            if known and waits(outcome.cell, index):
+                yield Finding(known[0], name)
     return measure
 
 
-_default = _against("default")
-_best = _against(*STOCK)
+def _nowait(outcome: Outcome) -> Findings:
+    for index, name in enumerate(tables.party_names(outcome.cell)):
+        if wait := _wait(outcome, index, "nowait_ms"):
+            yield Finding(wait, name)
+
+
+def _videos(outcome: Outcome) -> Findings:
+    if (gain := scores.relative(outcome, SUBJECT, ["default"])) is not None:
+        yield Finding(gain)
+
+
+def _streams(outcome: Outcome, key: str, wanted: Callable[[Load], bool]
+             ) -> Iterator[tuple[str, float, float]]:
+    cell = outcome.cell
+    for index, name in enumerate(tables.party_names(cell)):
+        if (wanted(cell.parties[index]) and not waits(cell, index)
+                and (pair := _both(outcome, index, key))):
+            yield name, *pair
+
+
+def _longest_read(outcome: Outcome) -> Findings:
+    for name, own, stock in _streams(outcome, "max_ms", _flat_out):
+        yield Finding(own / 1e3, name,
+                      max(LONGEST_READ_SECONDS, 1.5 * stock / 1e3))
+
+
+def _fairness(outcome: Outcome) -> Findings:
+    for name, own, stock in _streams(outcome, "fairness", _are_alike):
+        yield Finding(own, name, min(FAIR, stock))
+
+
+def _ratio(key: str) -> Callable[[Outcome], Findings]:
+    def measure(outcome: Outcome) -> Findings:
+        if (ratio := outcome.ratio(SUBJECT, "default", key)) is not None:
+            yield Finding(ratio)
+    return measure
+
+
+def _has_waiter(cell: Cell) -> bool:
+    return any(waits(cell, index) for index in range(len(cell.parties)))
+
+
+def _has(wanted: Callable[[Load], bool]) -> Callable[[Cell], bool]:
+    return lambda cell: any(map(wanted, cell.loads))
+
+
+_cpu = _ratio("cpu_ns_per_byte")
 
 TARGETS = (
-    Target("One party, against the default", _one_party, _default, 0.97, 1.0),
-    Target("Plain streams, against the best fixed setting",
-           _plain_streams, _best, 0.95, 1.0),
-    Target("Stream cells, against the released policy",
-           _family("streams"), _against(RELEASED), 0.97, 1.15, mean=True),
-    Target("Long streams, against the data disks' media rate",
-           _long_streams, _of_data_rate, 0.70, 0.85),
-    Target("Program cells, against the default",
-           _family("programs"), _default, 1.3, 1.5, mean=True),
-    Target("Bytes read by those who stop early, against the default",
-           _kind("early"), _waste, 1.2, 1.0, at_most=True),
-    Target("Small reader on flash that says it rotates",
-           _tag("flash"), _default, 0.95, 1.0),
-    Target("Instructions per byte, against the default",
-           _one_party, _cpu, 1.03, 1.0, at_most=True),
-
-    Target("Foreground beside an idle-class or throttled job",
-           _beside_held_back, _default, 0.95, 1.0),
-    Target("Foreground beside any other job",
-           lambda cell: cell.kind in ("isolation", "busy")
-           and not _beside_held_back(cell), _default, 0.95, 1.0),
-    Target("p99 of a neighbour of streams, against the default",
-           _kind("latency"), _p99_beside, 1.25, 0.8, at_most=True),
-    Target("Longest read of a stream with neighbours, above 250 ms",
-           _family("neighbours"), _longest_read, 1.5, 1.0, at_most=True),
-    Target("Longest read of any other stream, above 250 ms",
-           lambda cell: cell.family != "neighbours",
-           _longest_read, 1.5, 1.0, at_most=True),
-    Target("Video streams played, against the default",
-           _kind("video"), _default, 1.0, 1.5),
-    Target("Change in the shares under weights",
-           _kind("weights"), _share_moved, 0.15, at_most=True),
-    Target("Jain's index of like streams, or the default's if lower",
-           lambda cell: any(map(_are_alike, cell.loads)),
-           _fairness, FAIR, 0.99),
-
-    Target("Hints, mappings and other stacks, against the default",
-           _tag("reach"), _default, 0.97),
-    Target("The same, against the best fixed setting",
-           _tag("reach"), _best, 0.95, 1.0),
-    Target("Eight streams on one disk, against the default",
-           _tag("single"), _default, 2.5, 3.0),
-    Target("Seeding through a mapping, against the default",
-           _tag("seeding"), _default, 2.0, 4.0),
-    Target("Mapped indexes beyond memory, against the best fixed",
-           _tag("index"), _best, 0.95, 1.0),
-
-    Target("Instructions per byte on a device that gets nothing",
-           _kind("no-strip"), _cpu, 1.005, at_most=True),
-    Target("Bytes read per byte delivered by plain streams",
-           _read_once, _own("read_per_delivered"), 1.10, 1.02, at_most=True),
-    Target("Share of the phase spent settling when the load rises",
-           _kind("steps"), _settling(rising=True), 0.5, at_most=True),
-    Target("Share of the phase spent settling when the load falls",
-           _kind("steps"), _settling(rising=False), 0.5, at_most=True),
+    Target(1, "Every party, against the default, or within its noise",
+           _any, _every_party, LEVEL, 1.0, knows_noise=True),
+    *(Target(2, f"The {family} family, against the best fixed setting",
+             _family(family), _against_best, 1.05, 1.2, mean=True)
+      for family in ("streams", "programs", "devices")),
+    Target(2, "Each plain stream, against the best fixed setting",
+           _plain_streams, _against_best, 0.9),
+    Target(3, "Wait beside streams, against the default", _has_waiter,
+           _waits_by("mean_ms", "p99_ms"), 0.5, 0.2, at_most=True, mean=True),
+    Target(3, "Each p99 beside streams, against the default",
+           _has_waiter, _waits_by("p99_ms"), 1.0, at_most=True),
+    Target(3, "Longest RWF_NOWAIT call, against the default",
+           _has(lambda load: load.pattern == "nowait"), _nowait, 1.0,
+           at_most=True),
+    Target(3, "Videos played, against the default",
+           lambda cell: cell.kind == "video", _videos, 1.0),
+    Target(4, "Longest read in seconds, or 1.5 times the default's",
+           _has(_flat_out), _longest_read, LONGEST_READ_SECONDS, 1.0,
+           at_most=True),
+    Target(4, "Jain's index of like streams, or the default's",
+           _has(_are_alike), _fairness, FAIR),
+    Target(5, "Instructions per byte, against the default",
+           _only_parties, _cpu, 1.1, 1.0, at_most=True),
+    Target(5, "The same at ten times the streams or the file size",
+           _tag("scale"), _cpu, 1.1, 1.0, at_most=True),
+    Target(5, "The same where the mode is off",
+           _mode_is_off, _cpu, 1.005, 1.0, at_most=True),
+    Target(6, "Every party on the other stacks, against the default",
+           _tag("stacks"), _every_party, LEVEL, 1.0, knows_noise=True),
+    Target(6, "Plain streams on them, against the best fixed setting",
+           lambda cell: "stacks" in cell.tags and _plain_streams(cell),
+           _against_best, 0.9),
+    Target(7, "A rebuild's speed, against the default",
+           lambda cell: cell.rebuild, _ratio("rebuild_mb_s"), 0.9, 1.0),
 )
 
 
-def _figures(target: Target, outcomes: list[Outcome]) -> dict[str, float]:
+def _findings(target: Target,
+              outcomes: list[Outcome]) -> dict[str, list[Finding]]:
     """By cell. A run of ours that failed or was cut short misses."""
-    figures = {}
+    found = {}
     for outcome in outcomes:
-        if not target.applies(outcome.cell) or SUBJECT not in outcome.runs:
+        if (not target.applies(outcome.cell) or SUBJECT not in outcome.runs
+                or not (target.knows_noise or scores.counts(outcome))):
             continue
         if not outcome.finished(SUBJECT):
-            figures[outcome.cell.name] = float("inf" if target.at_most else 0)
-        elif (value := target.measure(outcome)) is not None:
-            figures[outcome.cell.name] = value
-    return figures
+            found[outcome.cell.name] = [
+                Finding(math.inf if target.at_most else 0)]
+        elif findings := list(target.measure(outcome)):
+            found[outcome.cell.name] = findings
+    return found
 
 
-def _verdict(target: Target, values: list[float]) -> tuple[str, str]:
+def _verdict(target: Target, found: dict[str, list[Finding]],
+             misses: list[Miss]) -> tuple[str, str]:
+    values = [finding.value for each in found.values() for finding in each]
     if not values:
         return "n/a", "not measured"
     if target.mean:
@@ -264,26 +255,35 @@ def _verdict(target: Target, values: list[float]) -> tuple[str, str]:
         text = f"worst {figure:.3f}"
     if target.aim and target.meets(figure, target.aim):
         return text, "yes, and the aim"
-    if target.meets(figure, target.must):
-        return text, "yes"
-    met = sum(target.meets(value, target.must) for value in values)
-    if target.mean or not met:
-        return text, "no"
-    return text, f"only in {met} of {len(values)}"
+    if target.mean:
+        return text, "yes" if target.meets(figure, None) else "no"
+    met = len(found) - len({miss.cell for miss in misses})
+    return text, ("yes" if not misses else "no" if not met
+                  else f"only in {met} of {len(found)}")
 
 
-def judge(outcomes: list[Outcome]) -> tuple[str, list[str]]:
-    """Return the table, and a line for each target that some cells miss."""
+def judge(outcomes: list[Outcome]) -> tuple[str, list[Miss]]:
+    """Return the table, and each figure that misses its target."""
     rows, misses = [], []
     for target in TARGETS:
-        figures = _figures(target, outcomes)
+        found = _findings(target, outcomes)
+        missed = [Miss(target, cell, finding)
+                  for cell in found for finding in found[cell]
+                  if not target.mean
+                  and not target.meets(finding.value, finding.bound)]
         sign = "<=" if target.at_most else ">="
-        rows.append([target.text, str(len(figures)), f"{sign} {target.must}",
-                     str(target.aim or "none"),
-                     *_verdict(target, list(figures.values()))])
-        losers = [f"{name} {value:.3f}" for name, value in figures.items()
-                  if not target.mean and not target.meets(value, target.must)]
-        if losers:
-            misses.append(f"{target.text}: {', '.join(losers)}.")
-    header = ["target", "cells", "must", "aim", "figure", "met"]
+        rows.append([str(target.number), target.text, str(len(found)),
+                     f"{sign} {target.must}", str(target.aim or "none"),
+                     *_verdict(target, found, missed)])
+        misses += missed
+    header = ["no.", "target", "cells", "must", "aim", "figure", "met"]
     return tables.render(header, rows, left=len(header)), misses
+
+
+def miss_table(misses: list[Miss]) -> str:
+    return tables.render(
+        ["missed", "cell", "party", "figure", "must"],
+        [[f"{target.number}: {target.text.split(',')[0]}", cell,
+          finding.party or "all", f"{finding.value:.3f}",
+          f"{target.must if finding.bound is None else finding.bound:.3f}"]
+         for target, cell, finding in misses], left=3)

@@ -1,0 +1,111 @@
+# SPDX-License-Identifier: GPL-2.0
+"""Targets, means and comparisons, on made-up runs."""
+
+import dataclasses
+from pathlib import Path
+from typing import Any
+
+import pytest
+
+from sarabench import (ablate, compare, metrics, report, runner, tables,
+                       targets)
+from sarabench.cells import Cell, Load
+from sarabench.results import Outcome, Results
+
+RUN: metrics.Run = {
+    "mb_s": 100, "mean_ms": 50, "p99_ms": 200, "max_ms": 300, "fairness": 1,
+    "read_per_delivered": 1, "cpu_ns_per_byte": 1, "gave_up": False}
+
+
+def _streams(again: float = 102, **figures: float) -> Outcome:
+    """A cell of streams in which @figures set adaptive apart from stock."""
+    return Outcome(Cell("it", (Load(readers=2),)),
+                   {"default": [RUN, RUN | {"mb_s": again}],
+                    "adaptive": [RUN | figures]})
+
+
+def _server(party: int, rebuild_mb_s: float = 10, **figures: float) -> Outcome:
+    """The same for one party of three, while the array is rebuilt."""
+    loads = (Load(), Load("spin"), Load(program="cp"), Load("commit"))
+    stock = RUN | {"loads": [RUN] * 3, "rebuild_mb_s": 10}
+    own = RUN | {"rebuild_mb_s": rebuild_mb_s, "loads": [
+        RUN | figures if index == party else RUN for index in range(3)]}
+    return Outcome(Cell("it", loads, kind="busy", rebuild=True),
+                   {"default": [stock, stock], "adaptive": [own]})
+
+
+def _missed(outcome: Outcome) -> set[tuple[int, str]]:
+    return {(miss.target.number, miss.finding.party)
+            for miss in targets.judge([outcome])[1]}
+
+
+@pytest.mark.parametrize("figures, numbers", [
+    ({}, set()), ({"mb_s": 96}, {1}), ({"mb_s": 89}, {1, 2}),
+    ({"mb_s": 96, "again": 105}, set()), ({"max_ms": 1900}, set()),
+    ({"max_ms": 2100}, {4}), ({"fairness": 0.8}, {4}),
+    ({"cpu_ns_per_byte": 1.11}, {5}),
+    ({"mb_s": 200, "gave_up": True}, {1, 2, 4, 5})], ids=str)
+def test_streams_miss(figures: dict[str, Any], numbers: set[int]) -> None:
+    assert {number for number, _ in _missed(_streams(**figures))} == numbers
+
+
+def test_every_party_is_judged() -> None:
+    assert not _missed(_server(0))
+    assert _missed(_server(1, mb_s=90)) == {(1, "1 cp")}
+    assert _missed(_server(2, mean_ms=60)) == {(1, "1 commit")}
+    assert _missed(_server(2, p99_ms=210)) == {(3, "1 commit")}
+    assert _missed(_server(0, rebuild_mb_s=8)) == {(7, "")}
+
+
+def test_noisy_cell_counts_in_no_mean() -> None:
+    noisy = _streams(again=120, mb_s=400)
+    noisy.cell = dataclasses.replace(noisy.cell, name="noisy")
+    both = [_streams(mb_s=150), noisy]
+    assert "1 of 2 1.50" in " ".join(tables.headline(both).split())
+    assert "mean 1.50" in targets.judge(both)[0]
+    assert "!!" in tables.summary(both)
+    assert (1, "2 stream") in _missed(_streams(again=120, mb_s=70))
+
+
+def test_cpu_bound_cell_says_what_to_change() -> None:
+    assert "time_scale to 2" in tables.footnotes([_streams(cpu_share=0.8)])
+    assert not tables.footnotes([_streams(cpu_share=0.5)])
+
+
+@pytest.mark.parametrize("key, value, worse", [
+    ("mb_s", 98, False), ("mb_s", 96, True), ("max_ms", 400, True),
+    ("fairness", 0.9, True), ("read_per_delivered", 1.2, True),
+    ("gave_up", True, True)])
+def test_compare(key: str, value: float, worse: bool) -> None:
+    pair = (_streams(), _streams(**{key: value}))
+    assert bool(compare.worse([pair])) == worse
+
+
+def test_report_shows_losses_and_what_became_slower(tmp_path: Path) -> None:
+    new = Results(outcomes={"it": _streams(mb_s=80)})
+    released = Results(outcomes={"it": _streams(mb_s=160)})
+    page = " ".join(report.write(new, released, tmp_path).read_text().split())
+    assert "it MB/s 100 100 80.0 0.80 0.80 2.0% 1, 2" in page
+    assert "it none MB/s 160 80.0 0.50 0.80" in page
+
+
+def test_ablate_prints_what_a_mechanism_earns() -> None:
+    tried = _streams(mb_s=120)
+    tried.runs[ablate.without("pace")] = [RUN]
+    table = ablate.table({"pace": [tried.cell]}, {"it": tried})
+    assert "120 / 100 +20.0% 2.0%" in " ".join(table.split())
+
+
+def test_default_runs_first_and_last() -> None:
+    assert runner.missing(Results(), _streams().cell, ["4m", "default"]) == [
+        "default", "4m", "default"]
+
+
+def test_counters_are_subtracted_and_gauges_are_not(tmp_path: Path) -> None:
+    for when, stat in (
+            ("before", "windows 5\nheld_kb 900\npace on\nwindows 1"),
+            ("after", "windows 7\nheld_kb 800\npace on\nwindows 4")):
+        (tmp_path / when).mkdir()
+        (tmp_path / when / "stat").write_text(stat)
+    assert metrics.feature_stat(tmp_path) == {
+        "windows": 5, "held_kb": 800, "pace": "on"}
