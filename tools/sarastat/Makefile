@@ -3,15 +3,17 @@ O ?= .
 PREFIX ?= /usr/local
 CFLAGS ?= -O2 -g
 
-sources := device.c main.c report.c
+sources := $(wildcard *.c)
 
-$(O)/sarastat: $(sources) sarastat.h
-	$(CC) -D_GNU_SOURCE -Wall -Wextra $(CPPFLAGS) $(CFLAGS) $(LDFLAGS) -o $@ $(sources)
+$(O)/sarastat: $(sources) $(wildcard *.h)
+	mkdir -p $(O)
+	$(CC) -D_GNU_SOURCE -Wall -Wextra $(CPPFLAGS) $(CFLAGS) $(LDFLAGS) -o $@ $(sources) -lm
 
 install: $(O)/sarastat
 	install -D -m 755 $< $(DESTDIR)$(PREFIX)/bin/sarastat
 	install -D -m 644 sarastat.1 $(DESTDIR)$(PREFIX)/share/man/man1/sarastat.1
 	install -D -m 644 -t $(DESTDIR)$(PREFIX)/share/sarastat *.rules
+	install -D -m 644 -t $(DESTDIR)$(PREFIX)/lib/systemd/system *.service *.timer
 
 clean:
 	$(RM) $(O)/sarastat

@@ -1,247 +1,175 @@
 // SPDX-License-Identifier: GPL-2.0
-/* Find the disk behind a name or a path, and read its sysfs files. */
-#include <dirent.h>
+/* Read a device's settings and statistics. */
 #include <err.h>
-#include <errno.h>
-#include <fcntl.h>
-#include <linux/btrfs.h>
-#include <linux/magic.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
-#include <sys/ioctl.h>
-#include <sys/stat.h>
-#include <sys/statfs.h>
-#include <sys/sysmacros.h>
-#include <unistd.h>
 
-#include "sarastat.h"
+#include "device.h"
+#include "stack.h"
 
-#define KNOB_PATH	"/sys/block/%s/queue/striping_aware_read_ahead_%s"
-#define WORD		"%31[a-z0-9_-]"
-#define REASON_PREFIX	"by_"
+#define SECTOR_SIZE	512
+#define WORD		"%31[a-z0-9_.-]"
 
-static FILE *open_knob(const char *disk, const char *knob)
+bool kernel_has_feature(const char *device)
 {
-	char path[PATH_MAX];
+	return exists(KNOB "mode", device);
+}
+
+bool feature_disabled(void)
+{
+	char line[WORD_SIZE];
+
+	read_line(line, sizeof(line), ENABLED);
+	return line[0] == 'N';
+}
+
+/* The word in brackets, from a file that lists the choices. */
+bool read_mode(char *mode, const char *path)
+{
+	char line[256], *bracket;
+
+	read_line(line, sizeof(line), "%s", path);
+	bracket = strchr(line, '[');
+	return bracket && sscanf(bracket + 1, WORD, mode) == 1;
+}
+
+void add_traffic(struct traffic *sum, const char *device)
+{
+	u64 reads, sectors, in_flight, busy_ms;
+	char line[512];
+
+	read_line(line, sizeof(line), BLOCK "/stat", device);
+	if (sscanf(line, "%llu %*u %llu %*u %*u %*u %*u %*u %llu %llu",
+		   &reads, &sectors, &in_flight, &busy_ms) != 4)
+		return;
+	sum->reads += reads;
+	sum->read_bytes += sectors * SECTOR_SIZE;
+	sum->in_flight += in_flight;
+	sum->busy_ms += busy_ms;
+}
+
+const char *stat_word(const struct sample *sample, const char *key)
+{
+	for (size_t i = 0; i < sample->nr_keys; i++)
+		if (!strcmp(sample->stat[i].key, key))
+			return sample->stat[i].value;
+	return "";
+}
+
+u64 stat_number(const struct sample *sample, const char *key)
+{
+	return strtoull(stat_word(sample, key), NULL, 10);
+}
+
+bool stat_is(const struct sample *sample, const char *key, const char *word)
+{
+	return !strcmp(stat_word(sample, key), word);
+}
+
+/* What follows @prefix in key number @i, or NULL if it begins otherwise. */
+const char *stat_suffix(const struct sample *sample, size_t i, const char *prefix)
+{
+	const char *key = sample->stat[i].key;
+
+	return strncmp(key, prefix, strlen(prefix)) ? NULL : key + strlen(prefix);
+}
+
+static bool read_stat(struct sample *sample, const char *device)
+{
+	char line[256], path[PATH_MAX];
 	FILE *file;
 
-	snprintf(path, sizeof(path), KNOB_PATH, disk, knob);
+	snprintf(path, sizeof(path), KNOB "stat", device);
 	file = fopen(path, "r");
-	if (file)
-		return file;
-	if (errno != ENOENT)
-		err(EXIT_FAILURE, "%s", path);
+	if (!file)
+		return false;
+	while (sample->nr_keys < MAX_KEYS && fgets(line, sizeof(line), file))
+		if (sscanf(line, WORD " " WORD, sample->stat[sample->nr_keys].key,
+			   sample->stat[sample->nr_keys].value) == 2)
+			sample->nr_keys++;
+	fclose(file);
+	return sample->nr_keys;
+}
 
-	*strrchr(path, '/') = '\0';
-	if (access(path, F_OK))
-		errx(EXIT_FAILURE, "%s: the device has gone", disk);
-	errx(EXIT_FAILURE,
+static bool try_sample(struct sample *sample, const char *device)
+{
+	struct names disks = {};
+	char path[PATH_MAX];
+
+	memset(sample, 0, sizeof(*sample));
+	sample->strip_kb = read_number(KNOB "strip_kb", device);
+	sample->disks = read_number(KNOB "disks", device);
+	sample->offset_kb = read_number(KNOB "offset_kb", device);
+
+	add_traffic(&sample->own, device);
+	add_disks(&disks, device);
+	keep_rotating(&disks);
+	for (size_t i = 0; i < disks.count; i++)
+		add_traffic(&sample->below, disks.name[i]);
+	sample->nr_below = disks.count;
+	free_names(&disks);
+
+	snprintf(path, sizeof(path), KNOB "mode", device);
+	return read_mode(sample->mode, path) && read_stat(sample, device);
+}
+
+static void explain_failure(const char *device)
+{
+	if (!exists(BLOCK "/queue", device))
+		errx(failure, "%s: the device has gone", device);
+	if (kernel_has_feature(device))
+		errx(failure, "%s: cannot read its mode and statistics", device);
+	errx(failure,
 	     "this kernel has no striping-aware readahead (CONFIG_STRIPING_AWARE_READAHEAD)");
 }
 
-static unsigned long long read_number(const char *disk, const char *knob)
+void take_sample(struct sample *sample, const char *device)
 {
-	FILE *file = open_knob(disk, knob);
-	unsigned long long value;
-
-	if (fscanf(file, "%llu", &value) != 1)
-		errx(EXIT_FAILURE, "%s: cannot read %s", disk, knob);
-	fclose(file);
-	return value;
-}
-
-static void read_mode(const char *disk, char *mode)
-{
-	FILE *file = open_knob(disk, "mode");
-	int c;
-
-	do {
-		c = getc(file);
-	} while (c != '[' && c != EOF);
-	if (fscanf(file, WORD, mode) != 1)
-		errx(EXIT_FAILURE, "%s: cannot read mode", disk);
-	fclose(file);
-}
-
-/* Later kernels may add keys, so an unknown one is no error. */
-static void set_counter(struct counters *counters, const char *key,
-			unsigned long long value)
-{
-	if (!strcmp(key, "windows")) {
-		counters->windows = value;
-	} else if (!strcmp(key, "window_kb")) {
-		counters->window_kb = value;
-	} else if (!strcmp(key, "aligned")) {
-		counters->aligned = value;
-	} else if (!strcmp(key, "unmapped")) {
-		counters->unmapped = value;
-	} else if (!strcmp(key, "lost_kb")) {
-		counters->lost_kb = value;
-	} else if (!strncmp(key, REASON_PREFIX, strlen(REASON_PREFIX)) &&
-		   counters->nr_reasons < MAX_REASONS) {
-		struct reason *reason = &counters->reasons[counters->nr_reasons++];
-
-		snprintf(reason->name, WORD_SIZE, "%s", key + strlen(REASON_PREFIX));
-		reason->windows = value;
-	}
-}
-
-static void read_stat(const char *disk, struct sample *sample)
-{
-	char line[256], key[WORD_SIZE], value[WORD_SIZE];
-	FILE *file = open_knob(disk, "stat");
-
-	while (fgets(line, sizeof(line), file)) {
-		if (sscanf(line, WORD " %31[a-z0-9_.-]", key, value) != 2)
-			continue;
-		if (!strcmp(key, "state"))
-			snprintf(sample->state, WORD_SIZE, "%s", value);
-		else if (!strcmp(key, "alignment"))
-			snprintf(sample->alignment, WORD_SIZE, "%s", value);
-		else if (!strcmp(key, "seek_kb"))
-			sample->seek_kb = strtoull(value, NULL, 10);
-		else if (!strcmp(key, "used_percent"))
-			sample->used_percent = strtoull(value, NULL, 10);
-		else if (!strcmp(key, "load"))
-			sample->load = strtod(value, NULL);
-		else
-			set_counter(&sample->counters, key, strtoull(value, NULL, 10));
-	}
-	if (!sample->state[0])
-		errx(EXIT_FAILURE, "%s: cannot read stat", disk);
-	fclose(file);
+	if (!try_sample(sample, device))
+		explain_failure(device);
 }
 
 void sample_device(struct device *device)
 {
-	struct sample *now = &device->now;
+	struct sample *now = &device->now, *before = &device->before;
 
-	device->before = *now;
-	memset(now, 0, sizeof(*now));
-	read_stat(device->name, now);
-	read_mode(device->name, now->mode);
-	now->strip_kb = read_number(device->name, "strip_kb");
-	now->disks = read_number(device->name, "disks");
-	now->offset_kb = read_number(device->name, "offset_kb");
+	*before = *now;
+	take_sample(now, device->name);
 
 	/* An array that was stopped and assembled again counts from zero. */
-	if (now->counters.windows < device->before.counters.windows)
-		memset(&device->before, 0, sizeof(device->before));
+	if (stat_number(now, "windows") < stat_number(before, "windows") ||
+	    now->own.reads < before->own.reads)
+		memset(before, 0, sizeof(*before));
+	/* Sums over different sets of disks cannot be compared. */
+	else if (before->nr_keys &&
+		 (now->nr_below != before->nr_below || now->below.busy_ms < before->below.busy_ms))
+		before->below = now->below;
 }
 
-static void add_disk(struct device_list *list, const char *disk)
+static bool is_of_interest(const char *device)
 {
-	struct device *device;
+	struct sample sample;
 
-	for (size_t i = 0; i < list->count; i++)
-		if (!strcmp(list->devices[i].name, disk))
-			return;
-
-	list->devices = reallocarray(list->devices, list->count + 1, sizeof(*device));
-	if (!list->devices)
-		err(EXIT_FAILURE, NULL);
-	device = &list->devices[list->count++];
-	memset(device, 0, sizeof(*device));
-	snprintf(device->name, sizeof(device->name), "%s", disk);
-}
-
-/* btrfs gives its files a device number of their own, so ask it for its device. */
-static dev_t device_of_btrfs(const char *path)
-{
-	struct btrfs_ioctl_dev_info_args device = {};
-	struct btrfs_ioctl_fs_info_args fs = {};
-	int fd = open(path, O_RDONLY | O_NONBLOCK);
-	struct stat st;
-
-	if (fd < 0 || ioctl(fd, BTRFS_IOC_FS_INFO, &fs))
-		err(EXIT_FAILURE, "%s", path);
-	if (fs.num_devices != 1)
-		errx(EXIT_FAILURE,
-		     "%s: not on a single block device, so btrfs reads ahead as usual", path);
-
-	for (device.devid = fs.max_id; ioctl(fd, BTRFS_IOC_DEV_INFO, &device); device.devid--)
-		if (errno != ENODEV || !device.devid)
-			err(EXIT_FAILURE, "%s", path);
-	if (stat((char *)device.path, &st))
-		err(EXIT_FAILURE, "%s", device.path);
-	close(fd);
-	return st.st_rdev;
-}
-
-static dev_t device_of(const char *path)
-{
-	struct statfs fs;
-	struct stat st;
-
-	if (stat(path, &st) || statfs(path, &fs))
-		err(EXIT_FAILURE, "%s", path);
-	if (S_ISBLK(st.st_mode))
-		return st.st_rdev;
-	if (fs.f_type == FUSE_SUPER_MAGIC)
-		errx(EXIT_FAILURE, "%s: FUSE keeps the usual readahead", path);
-	return (unsigned int)fs.f_type == BTRFS_SUPER_MAGIC ? device_of_btrfs(path) : st.st_dev;
-}
-
-/* The sysfs directory of the disk or partition that the user means. */
-static char *find_in_sysfs(const char *name_or_path)
-{
-	char link[PATH_MAX], *dir;
-	dev_t dev;
-
-	if (!strchr(name_or_path, '/') && name_or_path[0] && name_or_path[0] != '.') {
-		snprintf(link, sizeof(link), "/sys/class/block/%s", name_or_path);
-		dir = realpath(link, NULL);
-		if (dir)
-			return dir;
-	}
-
-	dev = device_of(name_or_path);
-	snprintf(link, sizeof(link), "/sys/dev/block/%u:%u", major(dev), minor(dev));
-	dir = realpath(link, NULL);
-	if (!dir)
-		errx(EXIT_FAILURE, "%s: not on a single block device", name_or_path);
-	return dir;
-}
-
-void add_device(struct device_list *list, const char *name_or_path)
-{
-	char *dir = find_in_sysfs(name_or_path);
-	char path[PATH_MAX];
-
-	/* A partition shares the queue of its disk. */
-	snprintf(path, sizeof(path), "%s/partition", dir);
-	if (!access(path, F_OK))
-		*strrchr(dir, '/') = '\0';
-	add_disk(list, strrchr(dir, '/') + 1);
-	free(dir);
-}
-
-static int is_striped(const struct dirent *entry)
-{
-	struct sample sample = {};
-
-	if (entry->d_name[0] == '.')
+	/* Hidden devices have no queue, and others may be on their way out. */
+	if (!try_sample(&sample, device)) {
+		if (exists(BLOCK "/queue", device) && !kernel_has_feature(device))
+			explain_failure(device);
 		return false;
-	read_stat(entry->d_name, &sample);
-	if (!strcmp(sample.state, "no-strip") || !strcmp(sample.state, "off"))
-		return read_number(entry->d_name, "strip_kb") != 0;
-	return true;
+	}
+	return sample.strip_kb || strcmp(sample.mode, "off") ||
+	       stat_is(&sample, "written_mode", "off") ||
+	       (on_rotating_disks(device) && (!is_disk(device) || is_mounted(device)));
 }
 
-void add_striped_devices(struct device_list *list)
+/* Those that have the feature, or would if it were not turned off. */
+void add_devices_of_interest(struct names *devices)
 {
-	struct dirent **entries;
-	int count = scandir("/sys/block", &entries, is_striped, versionsort);
+	struct names all = {};
 
-	if (count < 0)
-		err(EXIT_FAILURE, "/sys/block");
-	if (!count)
-		errx(EXIT_FAILURE, "no striped device found; name a device to see its state");
-
-	for (int i = 0; i < count; i++) {
-		add_disk(list, entries[i]->d_name);
-		free(entries[i]);
-	}
-	free(entries);
+	add_entries(&all, "/sys/block");
+	for (size_t i = 0; i < all.count; i++)
+		if (is_of_interest(all.name[i]))
+			add_name(devices, all.name[i]);
+	free_names(&all);
 }

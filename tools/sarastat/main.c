@@ -1,93 +1,13 @@
 // SPDX-License-Identifier: GPL-2.0
 /* sarastat: report on striping-aware readahead, in the manner of iostat. */
 #include <err.h>
-#include <getopt.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
 #include <time.h>
 
-#include "sarastat.h"
-
-#define EXIT_USAGE	2
-#define MIN_INTERVAL	0.01
-#define MAX_INTERVAL	86400.0
-
-static const char help[] =
-	"Usage: sarastat [OPTION]... [DEVICE|PATH]... [INTERVAL [COUNT]]\n"
-	"Report on striping-aware readahead: by default, for every striped device.\n"
-	"The first report covers the time since boot; each later one, INTERVAL seconds.\n"
-	"\n"
-	"  -j, --json        print each report as one line of JSON\n"
-	"  -y, --skip-first  leave out the report since boot\n"
-	"  -h, --help        show this help\n"
-	"\n"
-	"Example: sarastat /srv/media 2\n";
-
-struct options {
-	bool json;
-	bool skip_first;
-	double interval;
-	unsigned long count;	/* 0: until interrupted */
-};
-
-static bool is_number(const char *word)
-{
-	return word[strspn(word, "0123456789.")] == '\0' && strpbrk(word, "0123456789");
-}
-
-static void parse_flags(int argc, char **argv, struct options *options)
-{
-	static const struct option flags[] = {
-		{ "json",	no_argument, NULL, 'j' },
-		{ "skip-first",	no_argument, NULL, 'y' },
-		{ "help",	no_argument, NULL, 'h' },
-		{}
-	};
-	int flag;
-
-	while ((flag = getopt_long(argc, argv, "jyh", flags, NULL)) != -1) {
-		switch (flag) {
-		case 'j':
-			options->json = true;
-			break;
-		case 'y':
-			options->skip_first = true;
-			break;
-		case 'h':
-			fputs(help, stdout);
-			exit(EXIT_SUCCESS);
-		default:
-			errx(EXIT_USAGE, "try 'sarastat --help'");
-		}
-	}
-}
-
-/* @words is what follows the devices: [INTERVAL [COUNT]]. */
-static void parse_timing(char **words, struct options *options)
-{
-	char *end;
-
-	if (!words[0]) {
-		if (options->skip_first)
-			errx(EXIT_USAGE, "--skip-first needs an interval");
-		options->count = 1;
-		return;
-	}
-
-	options->interval = strtod(words[0], &end);
-	if (*end || options->interval < MIN_INTERVAL || options->interval > MAX_INTERVAL)
-		errx(EXIT_USAGE, "the interval must be from %g to %g seconds",
-		     MIN_INTERVAL, MAX_INTERVAL);
-	if (!words[1])
-		return;
-
-	if (words[2] || !is_number(words[1]))
-		errx(EXIT_USAGE, "only a count may follow the interval");
-	options->count = strtoul(words[1], &end, 10);
-	if (*end || !options->count)
-		errx(EXIT_USAGE, "the count must be a whole number above 0");
-}
+#include "options.h"
+#include "stack.h"
 
 static void pause_for(double seconds)
 {
@@ -95,6 +15,31 @@ static void pause_for(double seconds)
 
 	span.tv_nsec = (seconds - span.tv_sec) * 1e9;
 	nanosleep(&span, NULL);
+}
+
+static void flush_output(void)
+{
+	if (fflush(stdout) || ferror(stdout))
+		err(failure, "standard output");
+}
+
+static void find_devices(struct device_list *list, char **targets)
+{
+	struct names names = {};
+
+	if (!*targets)
+		add_devices_of_interest(&names);
+	for (; *targets; targets++) {
+		const struct mount *mount = look_up(&names, *targets);
+
+		if (mount && !strncmp(mount->type, "fuse", strlen("fuse")))
+			errx(failure, "%s: FUSE keeps the usual readahead", *targets);
+	}
+	for (size_t i = 0; i < names.count; i++) {
+		list->devices = grow(list->devices, list->count, sizeof(*list->devices));
+		strcpy(list->devices[list->count++].name, names.name[i]);
+	}
+	free_names(&names);
 }
 
 /* Returns the seconds since the last call, or since boot. */
@@ -112,37 +57,55 @@ static double sample_all(struct device_list *list)
 	return seconds;
 }
 
+static void watch(struct device_list *list, const struct options *options)
+{
+	if (!list->count)
+		errx(failure, "no striped device found; name a device to see its state");
+	if (options->skip_first)
+		sample_all(list);
+	for (unsigned long done = 0; !options->count || done < options->count; done++) {
+		double seconds;
+
+		if (done || options->skip_first)
+			pause_for(options->interval);
+		seconds = sample_all(list);
+		if (options->json)
+			report_json(list, seconds);
+		else
+			report_text(list, seconds, !done);
+		flush_output();
+	}
+}
+
 int main(int argc, char **argv)
 {
 	struct device_list list = {};
 	struct options options = {};
-	int timing;
+	int status = EXIT_SUCCESS;
 
-	parse_flags(argc, argv, &options);
-	for (timing = optind; timing < argc && !is_number(argv[timing]); timing++)
-		;
-	parse_timing(argv + timing, &options);
+	parse_options(&options, argc, argv);
+	if (options.command == CHECK)
+		failure = CHECK_UNKNOWN;
+	recover_settings();
 
-	for (int i = optind; i < timing; i++)
-		add_device(&list, argv[i]);
-	if (!list.count)
-		add_striped_devices(&list);
-
-	if (options.skip_first)
+	switch (options.command) {
+	case WATCH:
+		find_devices(&list, options.targets);
+		watch(&list, &options);
+		break;
+	case PROMETHEUS:
+		find_devices(&list, options.targets);
 		sample_all(&list);
-	for (unsigned long done = 0; !options.count || done < options.count; done++) {
-		double seconds;
-
-		if (done || options.skip_first)
-			pause_for(options.interval);
-		seconds = sample_all(&list);
-		if (options.json)
-			report_json(&list, seconds);
-		else
-			report_text(&list, seconds, !done);
-		if (fflush(stdout) || ferror(stdout))
-			err(EXIT_FAILURE, "standard output");
+		report_prometheus(&list);
+		break;
+	case CHECK:
+		status = check(options.targets);
+		break;
+	case COMPARE:
+		status = compare(&options.plan, options.targets[0]);
+		break;
 	}
+	flush_output();
 	free(list.devices);
-	return EXIT_SUCCESS;
+	return status;
 }

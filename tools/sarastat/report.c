@@ -1,54 +1,72 @@
 // SPDX-License-Identifier: GPL-2.0
 /* Print what changed between two samples, as a table or as JSON. */
+#include <math.h>
 #include <stdio.h>
+#include <stdlib.h>
 #include <string.h>
 
-#include "sarastat.h"
+#include "device.h"
+#include "stack.h"
+#include "version.h"
 
-#define JSON_VERSION	1
-
-static const struct {
-	const char *state;
-	const char *meaning;
-} idle_states[] = {
-	{ "off",		"the mode is off" },
-	{ "no-strip",		"no array is known; to turn it on, write adaptive to the mode" },
-	{ "small-strip",	"the strip is smaller than a page" },
-	{ "unknown-mapping",	"the mapping to the array is unknown" },
-	{ "unlike-segments",	"the volume's segments lie on unlike arrays" },
-	{ "degraded",		"the array is degraded" },
-	{ "reshaping",		"the array is being reshaped" },
-};
-
-static struct counters change_of(const struct device *device)
+const char *meaning_of_state(const char *state)
 {
-	const struct counters *before = &device->before.counters;
-	struct counters change = device->now.counters;
+	static const char *const meanings[][2] = {
+		{ "off",		"the mode is off" },
+		{ "no-readahead",	"read_ahead_kb is 0" },
+		{ "no-strip",		"no array is known" },
+		{ "small-strip",	"the strip is smaller than a page" },
+		{ "unknown-mapping",	"the mapping to the array is unknown" },
+		{ "unlike-segments",	"the volume's segments lie on unlike arrays" },
+		{ "degraded",		"the array is degraded" },
+		{ "reshaping",		"the array is being reshaped" },
+	};
 
-	change.windows -= before->windows;
-	change.window_kb -= before->window_kb;
-	change.aligned -= before->aligned;
-	change.unmapped -= before->unmapped;
-	change.lost_kb -= before->lost_kb;
-	for (size_t i = 0; i < before->nr_reasons; i++)
-		change.reasons[i].windows -= before->reasons[i].windows;
-	return change;
+	for (size_t i = 0; i < ARRAY_SIZE(meanings); i++)
+		if (!strcmp(state, meanings[i][0]))
+			return meanings[i][1];
+	return state;
 }
 
-static double ratio(double part, double whole)
+static u64 change_of(const struct device *device, const char *key)
 {
-	return whole ? part / whole : 0;
+	return stat_number(&device->now, key) - stat_number(&device->before, key);
 }
 
-static const char *commonest_reason(const struct counters *change)
+static u64 bytes_read(const struct device *device)
 {
-	unsigned long long most = 0;
+	return device->now.own.read_bytes - device->before.own.read_bytes;
+}
+
+static double busy_percent(const struct device *device, double seconds)
+{
+	double ms = device->now.below.busy_ms - device->before.below.busy_ms;
+
+	return fmin(100, 100 * ratio(ms / 1000, seconds * device->now.nr_below));
+}
+
+/* The kernel's figure is that of its last window, however long ago that was. */
+static double load_of(const struct device *device)
+{
+	const struct sample *now = &device->now;
+
+	if (change_of(device, "windows") && (device->before.nr_keys || now->below.in_flight))
+		return strtod(stat_word(now, "load"), NULL);
+	return ratio(now->below.in_flight, now->nr_below);
+}
+
+static const char *commonest_reason(const struct device *device)
+{
 	const char *name = "-";
+	u64 most = 0;
 
-	for (size_t i = 0; i < change->nr_reasons; i++) {
-		if (change->reasons[i].windows > most) {
-			most = change->reasons[i].windows;
-			name = change->reasons[i].name;
+	for (size_t i = 0; i < device->now.nr_keys; i++) {
+		const char *reason = stat_suffix(&device->now, i, SIZED_BY);
+		u64 windows = reason ? change_of(device, device->now.stat[i].key) : 0;
+
+		if (windows > most) {
+			most = windows;
+			name = reason;
 		}
 	}
 	return name;
@@ -58,38 +76,73 @@ static bool same_setup(const struct sample *a, const struct sample *b)
 {
 	return a->strip_kb == b->strip_kb && a->disks == b->disks &&
 	       a->offset_kb == b->offset_kb && !strcmp(a->mode, b->mode) &&
-	       !strcmp(a->state, b->state) && !strcmp(a->alignment, b->alignment);
+	       stat_is(a, "state", stat_word(b, "state")) &&
+	       stat_is(a, "pace", stat_word(b, "pace")) &&
+	       stat_is(a, "alignment", stat_word(b, "alignment"));
+}
+
+static void add_arrays_of(struct names *arrays, const struct device *device)
+{
+	if (is_disk(device->name))
+		add_above(arrays, device->name);
+}
+
+static void print_state(const struct sample *now, bool member)
+{
+	printf("mode %s, %s", now->mode, stat_word(now, "state"));
+	if (stat_is(now, "state", "active")) {
+		if (!stat_is(now, "alignment", "active"))
+			printf(" (strips: %s)", stat_word(now, "alignment"));
+		if (stat_is(now, "pace", "flash") || stat_is(now, "pace", "scheduler"))
+			printf(" (not paced: %s)", stat_word(now, "pace"));
+	} else if (feature_disabled()) {
+		printf(" (idle: striping_ra.enabled is off)");
+	} else if (!member) {
+		printf(" (idle: %s%s)", meaning_of_state(stat_word(now, "state")),
+		       stat_is(now, "state", "no-strip") ?
+		       "; to turn it on, write adaptive to the mode" : "");
+	}
 }
 
 static void print_setup(const struct device *device)
 {
 	const struct sample *now = &device->now;
+	struct names arrays = {};
+	char volume[NAME_SIZE];
 
 	printf("%s: ", device->name);
+	if (read_line(volume, sizeof(volume), BLOCK "/dm/name", device->name))
+		printf("volume %s, ", volume);
 	if (now->strip_kb)
 		printf("strip %llu KiB, disks %llu, offset %llu KiB, ",
 		       now->strip_kb, now->disks, now->offset_kb);
-	printf("mode %s, %s", now->mode, now->state);
-	for (size_t i = 0; i < sizeof(idle_states) / sizeof(*idle_states); i++)
-		if (!strcmp(now->state, idle_states[i].state))
-			printf(" (idle: %s)", idle_states[i].meaning);
-	if (!strcmp(now->state, "active") && now->alignment[0] && strcmp(now->alignment, "active"))
-		printf(" (strips: %s)", now->alignment);
+	add_arrays_of(&arrays, device);
+	print_state(now, arrays.count);
+	if (arrays.count) {
+		printf("; it is a member, so try 'sarastat");
+		for (size_t i = 0; i < arrays.count; i++)
+			printf(" %s", arrays.name[i]);
+		putchar('\'');
+	}
 	putchar('\n');
+	free_names(&arrays);
 }
 
 static void print_row(const struct device *device, double seconds)
 {
-	struct counters change = change_of(device);
+	u64 windows = change_of(device, "windows");
 
-	printf("%-10s %7.2f %9.1f %9.1f %8.1f %10.1f %10.1f  %-8s %8llu %5llu\n",
-	       device->name, device->now.load,
-	       ratio(change.windows, seconds),
-	       ratio(change.window_kb, change.windows),
-	       100 * ratio(change.aligned, change.windows),
-	       ratio(change.unmapped, seconds),
-	       ratio(change.lost_kb, seconds),
-	       commonest_reason(&change), device->now.seek_kb, device->now.used_percent);
+	printf("%-8s %7.1f %5.1f %6.2f %7llu %9.1f ", device->name,
+	       ratio(bytes_read(device) / 1e6, seconds), busy_percent(device, seconds),
+	       load_of(device), stat_number(&device->now, "held_kb"), ratio(windows, seconds));
+	if (windows)
+		printf("%9.1f %8.1f %5llu", ratio(change_of(device, "window_kb"), windows),
+		       100 * ratio(change_of(device, "aligned"), windows),
+		       stat_number(&device->now, "used_percent"));
+	else
+		printf("%9s %8s %5s", "-", "-", "-");
+	printf(" %9.1f  %s\n", ratio(change_of(device, "lost_kb"), seconds),
+	       commonest_reason(device));
 }
 
 void report_text(const struct device_list *list, double seconds, bool first)
@@ -105,33 +158,61 @@ void report_text(const struct device_list *list, double seconds, bool first)
 		}
 	}
 	if (heading)
-		printf("\n%-10s %7s %9s %9s %8s %10s %10s  %-8s %8s %5s\n", "Device", "load",
-		       "windows/s", "window_kB", "%aligned", "unmapped/s", "lost_kB/s",
-		       "sized_by", "seek_kB", "%used");
+		printf("\n%-8s %7s %5s %6s %7s %9s %9s %8s %5s %9s  %s\n", "Device", "MB/s",
+		       "%busy", "load", "held_kB", "windows/s", "window_kB", "%aligned", "%used",
+		       "lost_kB/s", "sized_by");
 	for (size_t i = 0; i < list->count; i++)
 		print_row(&list->devices[i], seconds);
 }
 
-/* No string needs escaping: all are the kernel's own words and disk names. */
-static void print_json_device(const struct device *device)
+static void print_json_reasons(const struct device *device, const char *name, const char *prefix)
 {
-	const struct sample *now = &device->now;
-	struct counters change = change_of(device);
+	const char *comma = "";
 
-	printf("{\"device\":\"%s\",\"mode\":\"%s\",\"state\":\"%s\",",
-	       device->name, now->mode, now->state);
-	printf("\"strip_kb\":%llu,\"disks\":%llu,\"offset_kb\":%llu,\"load\":%.2f,",
-	       now->strip_kb, now->disks, now->offset_kb, now->load);
-	printf("\"alignment\":\"%s\",\"seek_kb\":%llu,\"used_percent\":%llu,",
-	       now->alignment, now->seek_kb, now->used_percent);
-	printf("\"windows\":%llu,\"window_kb\":%llu,\"aligned\":%llu,",
-	       change.windows, change.window_kb, change.aligned);
-	printf("\"unmapped\":%llu,\"lost_kb\":%llu,\"sized_by\":{",
-	       change.unmapped, change.lost_kb);
-	for (size_t i = 0; i < change.nr_reasons; i++)
-		printf("%s\"%s\":%llu", i ? "," : "", change.reasons[i].name,
-		       change.reasons[i].windows);
-	printf("}}");
+	printf(",\"%s\":{", name);
+	for (size_t i = 0; i < device->now.nr_keys; i++) {
+		const char *reason = stat_suffix(&device->now, i, prefix);
+
+		if (!reason)
+			continue;
+		printf("%s\"%s\":%llu", comma, reason, change_of(device, device->now.stat[i].key));
+		comma = ",";
+	}
+	putchar('}');
+}
+
+/* No string needs escaping: all are the kernel's own words and disk names. */
+static void print_json_device(const struct device *device, double seconds)
+{
+	static const char *const words[] = { "state", "alignment", "written_mode", "pace" };
+	static const char *const gauges[] = { "seek_kb", "used_percent", "held_kb", "flight_kb" };
+	static const char *const counters[] = {
+		"windows", "window_kb", "aligned", "unmapped", "lost_kb", "paced_kb",
+		"neighbours", "late",
+	};
+	const struct sample *now = &device->now;
+	struct names arrays = {};
+
+	printf("{\"device\":\"%s\",\"mode\":\"%s\"", device->name, now->mode);
+	for (size_t i = 0; i < ARRAY_SIZE(words); i++)
+		printf(",\"%s\":\"%s\"", words[i], stat_word(now, words[i]));
+	printf(",\"strip_kb\":%llu,\"disks\":%llu,\"offset_kb\":%llu,\"load\":%.2f",
+	       now->strip_kb, now->disks, now->offset_kb, load_of(device));
+	for (size_t i = 0; i < ARRAY_SIZE(gauges); i++)
+		printf(",\"%s\":%llu", gauges[i], stat_number(now, gauges[i]));
+	printf(",\"read_kb\":%llu,\"busy_percent\":%.1f", bytes_read(device) / 1024,
+	       busy_percent(device, seconds));
+	for (size_t i = 0; i < ARRAY_SIZE(counters); i++)
+		printf(",\"%s\":%llu", counters[i], change_of(device, counters[i]));
+	print_json_reasons(device, "sized_by", SIZED_BY);
+	print_json_reasons(device, "left", LEFT_FOR);
+
+	add_arrays_of(&arrays, device);
+	printf(",\"member_of\":[");
+	for (size_t i = 0; i < arrays.count; i++)
+		printf("%s\"%s\"", i ? "," : "", arrays.name[i]);
+	printf("]}");
+	free_names(&arrays);
 }
 
 void report_json(const struct device_list *list, double seconds)
@@ -140,7 +221,7 @@ void report_json(const struct device_list *list, double seconds)
 	for (size_t i = 0; i < list->count; i++) {
 		if (i)
 			putchar(',');
-		print_json_device(&list->devices[i]);
+		print_json_device(&list->devices[i], seconds);
 	}
 	puts("]}");
 }

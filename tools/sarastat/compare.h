@@ -1,0 +1,149 @@
+/* SPDX-License-Identifier: GPL-2.0 */
+#ifndef SARASTAT_COMPARE_H
+#define SARASTAT_COMPARE_H
+
+#include <stdint.h>
+
+#include "device.h"
+
+/*
+ * An experiment is a series of pairs of periods.  Each pair has one period of
+ * each side, in random order.  A period settles first, and is then measured.
+ */
+enum side { STOCK, TRIAL, NR_SIDES };
+
+#define MIN_PAIRS	4
+#define MAX_PAIRS	10000
+#define MAX_SECONDS	86400
+#define CONFIDENCE	99
+
+struct plan {
+	double seconds;
+	double period;		/* the measured part */
+	u64 against_kb;		/* stock's read_ahead_kb; 0 leaves it */
+	const char *mode;	/* on trial; NULL for the one in force */
+	bool json;
+};
+
+/* The disks, and everything that shares them. */
+struct scope {
+	struct names named;
+	struct names disks;
+	struct names devices;	/* the disks and all above them */
+	struct names entries;	/* the devices that programs read from */
+};
+
+enum quantity {
+	SECONDS,
+	DELIVERED,	/* bytes from the disks that were read for the first time */
+	CARRIED,	/* those that an earlier period had fetched */
+	MISOPENED,	/* those from files that were opened under the other side */
+	USEFUL,		/* bytes fetched in this period, and read then or later */
+	DISK_BYTES,
+	DISK_READS,
+	BUSY_SECONDS,	/* of the mean disk */
+	OTHER_IOS,
+	OTHER_SECONDS,
+	NR_QUANTITIES
+};
+
+struct period {
+	enum side side;
+	bool settled;
+	double settling[NR_QUANTITIES];
+	double measured[NR_QUANTITIES];
+	double longest_wait;
+};
+
+struct experiment {
+	struct plan plan;
+	struct scope scope;
+	char mode[WORD_SIZE];
+	struct period *periods;
+	size_t now;		/* the period that is running */
+	size_t pairs;		/* those that are complete */
+	double seconds;
+	u64 events, lost_events;
+	bool interrupted;
+};
+
+static inline double *tally(struct experiment *ex)
+{
+	struct period *period = &ex->periods[ex->now];
+
+	return period->settled ? period->measured : period->settling;
+}
+
+/* compare.c: returns the exit status. */
+int compare(const struct plan *plan, const char *name_or_path);
+
+/* scope.c */
+void find_scope(struct scope *scope, const char *name_or_path);
+void add_size_files(struct names *paths, const struct scope *scope);
+
+/* settings.c */
+void recover_settings(void);
+void lock_settings(void);
+void save_settings(const struct experiment *ex);
+void apply_settings(enum side side);
+void verify_settings(void);
+bool restore_settings(void);
+
+/* events.c */
+enum event_type { FETCH, READ, MAP, FAULT, IO_QUEUE, BIO_DONE, REQUEST_DONE, NR_EVENT_TYPES };
+
+struct event {
+	u64 ns;
+	enum event_type type;
+	uint32_t thread;
+	uint32_t dev;
+	u64 inode;
+	u64 start, count;	/* pages of a file, or sectors of a device */
+	char flags[8];		/* blktrace's letters */
+};
+
+void open_events(const struct scope *scope);
+void drain_events(struct experiment *ex);
+
+/* Only a sample of the pages is followed: a file's first 16, and each 16th. */
+#define SAMPLE_PAGES	16
+#define SAMPLE_FILTER	"index<16||order>0||!(index&15)"
+
+/* delivery.c and waits.c take each event, in the order of time. */
+void follow_pages(struct experiment *ex, const struct event *event);
+void follow_other_io(struct experiment *ex, const struct event *event);
+
+/* estimate.c: a value that cannot be had is NAN. */
+struct interval {
+	double value, low, high;
+};
+
+struct estimate {
+	struct interval side[NR_SIDES];
+	struct interval ratio;		/* of the trial to stock */
+};
+
+double total(const struct experiment *ex, enum side side, enum quantity quantity);
+struct estimate estimate(const struct experiment *ex, enum quantity of, enum quantity per,
+			 double unit);
+
+/* verdict.c */
+enum figure { SPEED, BUSY, DISK_TIME, REQUESTS, BYTES_READ, WAIT, OTHER_RATE, NR_FIGURES };
+
+struct verdict {
+	struct estimate figures[NR_FIGURES];
+	double longest_wait[NR_SIDES];
+	double carried, misopened;	/* shares of the delivered data */
+	const char *word;
+	char sentence[512];
+	double seconds_needed;		/* 0 unless a longer run would tell */
+};
+
+void judge(struct verdict *verdict, const struct experiment *ex);
+
+/* findings.c */
+const char *side_name(const struct experiment *ex, enum side side);
+void print_findings(const struct experiment *ex, const struct verdict *verdict);
+void print_findings_json(const struct experiment *ex, const struct verdict *verdict);
+
+#endif /* SARASTAT_COMPARE_H */

@@ -1,0 +1,120 @@
+// SPDX-License-Identifier: GPL-2.0
+/*
+ * Count the data that programs get from the disks.  A page counts when it is
+ * read for the first time after it entered the page cache.  So neither wasted
+ * readahead nor a cache hit counts, nor a request beyond the end of a file.
+ *
+ * A page remembers the period that fetched it, because that period paid for it.
+ * Otherwise stock would live off the large windows that came before it.
+ */
+#include <string.h>
+#include <unistd.h>
+
+#include "compare.h"
+
+#define NR_BUCKETS	(1 << 18)
+#define BUCKET_SIZE	4
+#define NR_FILES	(1 << 16)
+/* One event of the kernel's covers no more than this, whatever was asked for. */
+#define MAX_READ_PAGES	16384
+
+/* The unread pages.  A full bucket forgets its oldest. */
+static struct page {
+	uint32_t tag;
+	uint16_t period;
+	bool measured;
+} unread[NR_BUCKETS][BUCKET_SIZE];
+
+static struct file {
+	uint32_t tag;
+	uint16_t last_period;
+	uint8_t opened_under;
+} files[NR_FILES];
+
+static u64 mix(u64 hash, u64 value)
+{
+	hash = (hash ^ value) * 0x9e3779b97f4a7c15ULL;
+	hash = (hash ^ hash >> 32) * 0x9e3779b97f4a7c15ULL;
+	return hash ^ hash >> 32;
+}
+
+static uint32_t tag_of(u64 hash)
+{
+	return hash >> 32 | 1;
+}
+
+/* Takes the page out, and leaves the bucket's last place free. */
+static struct page take(u64 hash)
+{
+	struct page *bucket = unread[hash % NR_BUCKETS], page = {};
+
+	for (int i = 0; i < BUCKET_SIZE; i++) {
+		if (bucket[i].tag != tag_of(hash))
+			continue;
+		page = bucket[i];
+		memmove(bucket + i, bucket + i + 1, (BUCKET_SIZE - 1 - i) * sizeof(page));
+		bucket[BUCKET_SIZE - 1].tag = 0;
+		break;
+	}
+	return page;
+}
+
+static void fetch(struct experiment *ex, u64 hash)
+{
+	struct page *bucket = unread[hash % NR_BUCKETS];
+
+	take(hash);
+	memmove(bucket + 1, bucket, (BUCKET_SIZE - 1) * sizeof(*bucket));
+	*bucket = (struct page){ tag_of(hash), ex->now, ex->periods[ex->now].settled };
+}
+
+static void deliver(struct experiment *ex, u64 hash, double bytes, bool misopened)
+{
+	struct page page = take(hash);
+
+	if (!page.tag)
+		return;
+	tally(ex)[DELIVERED] += bytes;
+	if (page.period != ex->now)
+		tally(ex)[CARRIED] += bytes;
+	if (misopened)
+		tally(ex)[MISOPENED] += bytes;
+	if (page.measured)
+		ex->periods[page.period].measured[USEFUL] += bytes;
+}
+
+/*
+ * A file keeps the read_ahead_kb that it was opened with, and no tracepoint tells
+ * of an open.  So a file counts as newly opened when it is read from its start, or
+ * after a period without a read.
+ */
+static bool is_misopened(const struct experiment *ex, u64 hash, const struct event *event)
+{
+	struct file *file = &files[hash % NR_FILES];
+	enum side side = ex->periods[ex->now].side;
+
+	if (file->tag != tag_of(hash) || !event->start || file->last_period + 1U < ex->now)
+		file->opened_under = side;
+	file->tag = tag_of(hash);
+	file->last_period = ex->now;
+	return file->opened_under != side;
+}
+
+void follow_pages(struct experiment *ex, const struct event *event)
+{
+	u64 end = event->start + (event->count < MAX_READ_PAGES ? event->count : MAX_READ_PAGES);
+	u64 file = mix(mix(0, event->dev), event->inode), index = event->start;
+	bool misopened = ex->plan.against_kb && is_misopened(ex, file, event);
+
+	if (index > SAMPLE_PAGES)
+		index += -index % SAMPLE_PAGES;
+	while (index < end) {
+		u64 pages = index < SAMPLE_PAGES ? 1 : SAMPLE_PAGES;
+
+		if (event->type == FETCH)
+			fetch(ex, mix(file, index));
+		else
+			deliver(ex, mix(file, index), pages * getpagesize(), misopened);
+		index += pages;
+	}
+}
