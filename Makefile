@@ -53,7 +53,8 @@ demo: build
 	tools/bench/bench demo
 
 shell: build
-	scripts/boot --interactive -- scripts/guest/shell
+	$(MAKE) -s -C tools/sarastat O="$(SARA_CACHE)/build/sarastat"
+	scripts/boot --interactive --share "$(SARA_CACHE)/build/sarastat" -- scripts/guest/shell
 
 bench: build
 	scripts/packages bench
