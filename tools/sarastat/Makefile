@@ -3,11 +3,15 @@ O ?= .
 PREFIX ?= /usr/local
 CFLAGS ?= -O2 -g
 
-sources := $(wildcard *.c)
+$(O)/sarastat: $(filter-out test-%,$(wildcard *.c))
+$(O)/test-verdict: test-verdict.c estimate.c verdict.c sysfs.c
 
-$(O)/sarastat: $(sources) $(wildcard *.h)
+$(O)/sarastat $(O)/test-verdict: $(wildcard *.h)
 	mkdir -p $(O)
-	$(CC) -D_GNU_SOURCE -Wall -Wextra $(CPPFLAGS) $(CFLAGS) $(LDFLAGS) -o $@ $(sources) -lm
+	$(CC) -D_GNU_SOURCE -Wall -Wextra $(CPPFLAGS) $(CFLAGS) $(LDFLAGS) -o $@ \
+		$(filter %.c,$^) -lm
+
+tests: $(O)/sarastat $(O)/test-verdict
 
 install: $(O)/sarastat
 	install -D -m 755 $< $(DESTDIR)$(PREFIX)/bin/sarastat
@@ -16,6 +20,6 @@ install: $(O)/sarastat
 	install -D -m 644 -t $(DESTDIR)$(PREFIX)/lib/systemd/system *.service *.timer
 
 clean:
-	$(RM) $(O)/sarastat
+	$(RM) $(O)/sarastat $(O)/test-verdict
 
-.PHONY: install clean
+.PHONY: tests install clean

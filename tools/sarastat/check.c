@@ -94,9 +94,9 @@ static bool device_in_the_way(const struct mount *mount, const char *device, con
 static bool type_in_the_way(const struct mount *mount, const struct sample *sample, const char *no)
 {
 	if (!strncmp(mount->type, "fuse", strlen("fuse")))
-		fprintf(out, "%sFUSE keeps the usual readahead, and no setting changes that.\n", no);
+		fprintf(out, "%sFUSE keeps the usual readahead, whatever is set.\n", no);
 	else if (mount->devices.count > 1 && stat_is(sample, "written_mode", ""))
-		fprintf(out, "%sbtrfs on several devices needs a later release of the series.\n", no);
+		fprintf(out, "%sbtrfs on several devices needs a newer series.\n", no);
 	else
 		return false;
 	return true;
@@ -120,7 +120,7 @@ static void describe(const struct mount *mount, const struct sample *sample)
 		fprintf(out, "  Windows may not be aligned to strips: %s.\n",
 			meaning_of_state(stat_word(sample, "alignment")));
 	if (stat_is(sample, "pace", "scheduler"))
-		fprintf(out, "  Windows are not paced: BFQ or an I/O controller shares the disks.\n");
+		fprintf(out, "  Windows are not paced: BFQ or an I/O controller does that.\n");
 	if (kb < DEFAULT_READ_AHEAD_KB) {
 		fprintf(out, "  A read_ahead_kb of %llu limits the windows. To lift that:\n", kb);
 		fprintf(out, "    echo %d >%s\n", DEFAULT_READ_AHEAD_KB, mount->read_ahead_kb);

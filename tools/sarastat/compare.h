@@ -2,8 +2,6 @@
 #ifndef SARASTAT_COMPARE_H
 #define SARASTAT_COMPARE_H
 
-#include <stdint.h>
-
 #include "device.h"
 
 /*
@@ -95,8 +93,8 @@ enum event_type { FETCH, READ, MAP, FAULT, IO_QUEUE, BIO_DONE, REQUEST_DONE, NR_
 struct event {
 	u64 ns;
 	enum event_type type;
-	uint32_t thread;
-	uint32_t dev;
+	u32 thread;
+	u32 dev;
 	u64 inode;
 	u64 start, count;	/* pages of a file, or sectors of a device */
 	char flags[8];		/* blktrace's letters */
@@ -123,7 +121,7 @@ struct estimate {
 	struct interval ratio;		/* of the trial to stock */
 };
 
-double total(const struct experiment *ex, enum side side, enum quantity quantity);
+double total(const struct experiment *ex, enum side which, enum quantity what);
 struct estimate estimate(const struct experiment *ex, enum quantity of, enum quantity per,
 			 double unit);
 

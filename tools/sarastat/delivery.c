@@ -12,23 +12,23 @@
 
 #include "compare.h"
 
-#define NR_BUCKETS	(1 << 18)
+#define NR_BUCKETS	262144
 #define BUCKET_SIZE	4
-#define NR_FILES	(1 << 16)
+#define NR_FILES	65536
 /* One event of the kernel's covers no more than this, whatever was asked for. */
 #define MAX_READ_PAGES	16384
 
 /* The unread pages.  A full bucket forgets its oldest. */
 static struct page {
-	uint32_t tag;
-	uint16_t period;
+	u32 tag;
+	u16 period;
 	bool measured;
 } unread[NR_BUCKETS][BUCKET_SIZE];
 
 static struct file {
-	uint32_t tag;
-	uint16_t last_period;
-	uint8_t opened_under;
+	u32 tag;
+	u16 last_period;
+	u8 opened_under;
 } files[NR_FILES];
 
 static u64 mix(u64 hash, u64 value)
@@ -38,7 +38,7 @@ static u64 mix(u64 hash, u64 value)
 	return hash ^ hash >> 32;
 }
 
-static uint32_t tag_of(u64 hash)
+static u32 tag_of(u64 hash)
 {
 	return hash >> 32 | 1;
 }

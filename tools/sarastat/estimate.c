@@ -31,12 +31,12 @@ static const double *measured(const struct experiment *ex, size_t pair, enum sid
 	return first[first->side != side].measured;
 }
 
-double total(const struct experiment *ex, enum side side, enum quantity quantity)
+double total(const struct experiment *ex, enum side which, enum quantity what)
 {
 	double sum = 0;
 
 	for (size_t pair = 0; pair < ex->pairs; pair++)
-		sum += measured(ex, pair, side)[quantity];
+		sum += measured(ex, pair, which)[what];
 	return sum;
 }
 

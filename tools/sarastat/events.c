@@ -7,6 +7,7 @@
 #include <err.h>
 #include <errno.h>
 #include <linux/perf_event.h>
+#include <stdint.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
@@ -54,9 +55,9 @@ static struct tracepoint {
 /* As PERF_SAMPLE_TID, PERF_SAMPLE_TIME and PERF_SAMPLE_RAW lay it out. */
 struct sample_record {
 	struct perf_event_header header;
-	uint32_t process, thread;
+	u32 process, thread;
 	u64 ns;
-	uint32_t size;
+	u32 size;
 	char raw[];
 };
 
@@ -227,9 +228,9 @@ void open_events(const struct scope *scope)
 static u64 number_at(const char *at, unsigned int size)
 {
 	union {
-		uint8_t byte;
-		uint16_t half;
-		uint32_t word;
+		u8 byte;
+		u16 half;
+		u32 word;
 		u64 whole;
 	} value = {};
 
@@ -261,7 +262,7 @@ static void decode(struct event *event, const struct sample_record *record, enum
 
 static void enqueue(const struct sample_record *record)
 {
-	u64 id = number_at(record->raw, sizeof(uint16_t));
+	u64 id = number_at(record->raw, sizeof(u16));
 
 	if (queued == queue_size) {
 		queue_size = 2 * queue_size + 1024;

@@ -99,7 +99,8 @@ void print_findings(const struct experiment *ex, const struct verdict *verdict)
 	bool others = longest[STOCK] || longest[TRIAL];
 
 	if (ex->pairs) {
-		printf("\n%-21s %18s %18s  ratio\n", "", side_name(ex, STOCK), side_name(ex, TRIAL));
+		printf("\n%-21s %18s %18s  ratio\n", "", side_name(ex, STOCK),
+		       side_name(ex, TRIAL));
 		for (int i = 0; i < (others ? NR_FIGURES : WAIT); i++)
 			print_row(figure_names[i].label, &verdict->figures[i]);
 		if (others)

@@ -20,7 +20,7 @@
 /* With its settling, a pair takes about three periods. */
 #define PAIR_PERIODS	3
 #define DEFAULT_PAIRS	8
-#define MAX_AGAINST_KB	(1 << 20)
+#define MAX_AGAINST_KB	(1024 * 1024)
 
 static const char help[] =
 	"Usage: sarastat [-j] [-y] [DEVICE|PATH]... [INTERVAL [COUNT]]\n"

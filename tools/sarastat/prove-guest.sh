@@ -5,7 +5,7 @@
 set -eu
 MODE=/sys/block/md0/queue/striping_aware_read_ahead_mode
 RAMP=15 WHOLE=120
-FIO=(fio --thread --directory=/mnt '--filename_format=$jobnum/data' --size=512m --eta=never
+FIO=(fio --thread --directory=/mnt "--filename_format=\$jobnum/data" --size=512m --eta=never
      --clocksource=clock_gettime)
 
 make_files() {

@@ -25,7 +25,7 @@ struct setting {
 	u64 identity;
 	char original[WORD_SIZE];
 	char value[NR_SIDES][WORD_SIZE];
-	char current[WORD_SIZE];	/* as it read back; empty if that is not known */
+	char current[WORD_SIZE];	/* empty if that is not known */
 };
 
 static struct setting *settings;
@@ -165,9 +165,7 @@ static void set(struct setting *setting, const char *value)
 {
 	if (!write_line(setting->path, value))
 		err(failure, "cannot write %s to %s", value, setting->path);
-	/* The kernel rounds sizes to pages. */
-	if (!read_setting(setting->current, setting->path))
-		strcpy(setting->current, value);
+	strcpy(setting->current, value);
 }
 
 /* Takes the mode for a default if "auto" gives the same. */

@@ -3,11 +3,13 @@
 #define SARASTAT_SYSFS_H
 
 #include <limits.h>
+#include <linux/types.h>
 #include <stdbool.h>
 #include <stddef.h>
 
 #define ARRAY_SIZE(a)	(sizeof(a) / sizeof(*(a)))
-#define __printf(f, a)	__attribute__((__format__(printf, f, a)))
+#define ATTRIBUTE(list)	__attribute__((list))
+#define __printf(f, a)	ATTRIBUTE(format(printf, f, a))
 
 #define WORD_SIZE	32
 #define NAME_SIZE	(NAME_MAX + 1)
@@ -16,6 +18,9 @@
 #define KNOB		"/sys/block/%s/queue/striping_aware_read_ahead_"
 #define ENABLED		"/sys/module/striping_ra/parameters/enabled"
 
+typedef __u8 u8;
+typedef __u16 u16;
+typedef __u32 u32;
 typedef unsigned long long u64;
 
 /* A set, in the order of insertion. */

@@ -3,6 +3,7 @@
 # Usage: test.sh SARASTAT_BINARY
 #
 # Check sarastat against real arrays. It makes md0, so it is for the guest:
+#	make -C tools/sarastat O=DIR tests
 #	scripts/boot --share DIR -- tools/sarastat/test.sh /share/sarastat
 
 set -eu
@@ -95,7 +96,7 @@ echo off >${KNOB}_mode
 expect 0 'md0: .*mode off, off \(idle: the mode is off\)'
 echo basic >${KNOB}_mode
 for name in md0 /dev/md0 md0p1 /dev/md0p1 /sys/block/md0{,/,/md0p1} /mnt/lost+found; do
-	expect 0 '^md0: strip 64 KiB, disks 3, offset 0 KiB, mode basic, active' $name
+	expect 0 '^md0: strip 64 KiB, disks 3, offset 0 KiB, mode basic, active' "$name"
 done
 echo basic >/sys/block/loop0/queue/striping_aware_read_ahead_mode
 expect 0 "^loop0: mode basic, no-strip; it is a member, so try 'sarastat md0'" loop0
@@ -158,7 +159,7 @@ echo basic >${KNOB}_mode
 # The service's own command, in place of systemd.
 (cd /tmp && PATH=/tmp:$PATH sh -c "$(sed -n 's/^ExecStart=//p' "$here"/*.service)")
 output=$(promtool check metrics </tmp/sarastat.prom 2>&1) && wrong=0 || wrong=1
-verdict $wrong "promtool accepts the metrics"
+verdict "$wrong" "promtool accepts the metrics"
 expect_equal "bytes in windows" \
 	"$(sed -n 's/^sarastat_window_bytes_total{device="md0"} //p' /tmp/sarastat.prom)" \
 	$(($(counter window_kb) * 1024))

@@ -23,11 +23,12 @@
 
 static __printf(2, 3) void say(struct verdict *verdict, const char *format, ...)
 {
-	size_t used = strlen(verdict->sentence);
+	char *end = strchr(verdict->sentence, '\0');
+	size_t room = sizeof(verdict->sentence) - strlen(verdict->sentence);
 	va_list args;
 
 	va_start(args, format);
-	vsnprintf(verdict->sentence + used, sizeof(verdict->sentence) - used, format, args);
+	vsnprintf(end, room, format, args);
 	va_end(args);
 }
 
@@ -98,10 +99,10 @@ static bool is_unfit(struct verdict *verdict, const struct experiment *ex)
 		say(verdict, "Too short to tell: it takes %d pairs of periods, and %zu ended.",
 		    MIN_PAIRS, ex->pairs);
 	} else if (ex->lost_events > MOST_LOST * ex->events) {
-		say(verdict, "Cannot tell: reads came too fast to be traced, and %.0f%% were lost.",
+		say(verdict, "Cannot tell: reads came too fast to trace, and %.0f%% were lost.",
 		    100 * ratio(ex->lost_events, ex->events + ex->lost_events));
 	} else if (fmax(speed[STOCK].value, speed[TRIAL].value) < LEAST_MB_PER_SECOND) {
-		say(verdict, "Too little load to tell: programs got less than %g MB/s from these ",
+		say(verdict, "Too little load to tell: programs got under %g MB/s from these ",
 		    LEAST_MB_PER_SECOND);
 		say(verdict, "disks through the page cache. Run it again while clients read.");
 	} else if (verdict->misopened > MOST_MIXED) {
@@ -151,8 +152,8 @@ static void say_disk_time(struct verdict *verdict, int rise)
 		say(verdict, "the clients set the pace, so MB/s cannot change, but ");
 	else
 		say(verdict, "MB/s shows no sure change, but ");
-	say(verdict, "the disks need %.0f%% %s time for the same data", percent(&figures[DISK_TIME]),
-	    rise > 0 ? "more" : "less");
+	say(verdict, "the disks need %.0f%% %s time for the same data",
+	    percent(&figures[DISK_TIME]), rise > 0 ? "more" : "less");
 	if (rise < 0)
 		say(verdict, " and have that to spare");
 }
@@ -177,8 +178,8 @@ void judge(struct verdict *verdict, const struct experiment *ex)
 	}
 
 	verdict->word = gain == wait ? "mixed" : gain > wait ? "better" : "worse";
-	say(verdict, "%s: with %s, ", gain == wait ? "Mixed" : gain > wait ? "Better" : "Worse",
-	    side_name(ex, TRIAL));
+	say(verdict, "%s: in the %s mode, ",
+	    gain == wait ? "Mixed" : gain > wait ? "Better" : "Worse", ex->mode);
 	if (speed)
 		say(verdict, "programs read %.0f%% %s", percent(&figures[SPEED]),
 		    speed > 0 ? "faster" : "slower");

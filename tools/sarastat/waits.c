@@ -20,8 +20,8 @@
 static struct pending {
 	u64 ns;
 	u64 end;
-	uint32_t dev;
-	uint32_t reader;	/* the thread, if this may yet prove to be part of a window */
+	u32 dev;
+	u32 reader;	/* the thread, if this may yet prove to be part of a window */
 	size_t period;
 	bool write;
 	bool measured;
@@ -29,12 +29,12 @@ static struct pending {
 static size_t nr_pending;
 
 static struct thread {
-	uint32_t id;
+	u32 id;
 	u64 end;
 	bool reading_ahead;
 } threads[NR_THREADS];
 
-static struct thread *thread_of(uint32_t id)
+static struct thread *thread_of(u32 id)
 {
 	struct thread *thread = &threads[id % NR_THREADS];
 
