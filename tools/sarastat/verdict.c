@@ -7,6 +7,7 @@
 
 #include "compare.h"
 
+#define MB			1000000
 #define GIB			(1024.0 * 1024 * 1024)
 /* Smaller changes are not worth a verdict, however certain they are. */
 #define LEAST_CHANGE		1.03
@@ -43,7 +44,7 @@ static void find_figures(struct verdict *verdict, const struct experiment *ex)
 {
 	struct estimate *figures = verdict->figures;
 
-	figures[SPEED] = estimate(ex, DELIVERED, SECONDS, 1e-6);
+	figures[SPEED] = estimate(ex, DELIVERED, SECONDS, 1.0 / MB);
 	figures[BUSY] = estimate(ex, BUSY_SECONDS, SECONDS, 100);
 	figures[DISK_TIME] = estimate(ex, BUSY_SECONDS, USEFUL, GIB);
 	figures[REQUESTS] = estimate(ex, DISK_READS, USEFUL, GIB);
@@ -106,7 +107,7 @@ static bool is_unfit(struct verdict *verdict, const struct experiment *ex)
 		    LEAST_MB_PER_SECOND);
 		say(verdict, "disks through the page cache. Run it again while clients read.");
 	} else if (verdict->misopened > MOST_MIXED) {
-		say(verdict, "Cannot tell: files stay open for longer than a period, and keep the ");
+		say(verdict, "Cannot tell: files stay open for more than a period, and keep the ");
 		say(verdict, "read_ahead_kb that they were opened with. Try --period %.0f.",
 		    ceil(4 * ex->plan.period));
 	} else if (verdict->carried > MOST_MIXED) {
