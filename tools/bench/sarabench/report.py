@@ -242,7 +242,11 @@ def write(results: Results, baseline: Results, into: Path) -> Path:
                 plots.family(group), family, f"{caption}: each cell's score "
                 "as a multiple of the stock default's.", results, directory))
     table, misses = targets.judge(outcomes)
-    parts += [_heading("Targets"), table, *_losses(outcomes, misses),
+    parts += [_heading("Targets"), table]
+    if parties := [miss for miss in misses if miss.target.number == 1]:
+        parts += ["These parties get less than under the stock default:\n",
+                  targets.miss_table(parties)]
+    parts += [*_losses(outcomes, misses),
               *_slower(outcomes), *_noise(outcomes)]
     if steps := [each for each in outcomes if each.cell.kind == "steps"]:
         parts += [_heading("A load that rises and falls"), _figure(
