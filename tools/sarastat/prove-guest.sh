@@ -33,18 +33,21 @@ start() {
 		streams=(--numjobs=3)
 		"${FIO[@]}" --name=small --filename=6/data --rw=randread --bs=4k --thinktime=20ms \
 			--thinktime_spin=0 --fadvise_hint=0 --ramp_time=$RAMP --time_based \
-			--runtime=1d --minimal --output=/tmp/small & ;;
+			--runtime=1d --minimal >/tmp/small &
+		fios+=("$!") ;;
 	esac
 	"${FIO[@]}" --name=stream --bs=128k --fadvise_hint=0 --time_based --runtime=1d \
-		"${streams[@]}" --output=/dev/null &
+		"${streams[@]}" >/dev/null &
 	readers=$!
+	fios+=("$!")
 	sleep $RAMP
 }
 
 stop() {
-	jobs -p | xargs kill
+	kill "${fios[@]}"
 	wait
-} &>/dev/null
+	fios=()
+}
 
 # The seconds, the bytes that the streams have read, and the disks' requests and time.
 counts() {
