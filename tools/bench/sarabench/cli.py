@@ -3,10 +3,8 @@
 
 import argparse
 import contextlib
-import importlib.util
 import os
 import signal
-import subprocess
 import sys
 import tempfile
 from pathlib import Path
@@ -200,12 +198,14 @@ def do_demo(args: Args) -> int:
 
 
 def do_selftest(args: Args) -> int:
-    if not importlib.util.find_spec("pytest"):
-        raise BenchError("pytest is missing; 'make packages' installs it")
+    try:
+        import pytest
+    except ModuleNotFoundError:
+        raise BenchError("pytest is missing; "
+                         "'make packages' installs it") from None
     with _scratch() as scratch:
-        return subprocess.call(
-            [sys.executable, "-B", "-m", "pytest", HOME / "tests", "--tap",
-             f"--build={args.build}", f"--basetemp={scratch}"])
+        return pytest.main([str(HOME / "tests"), "--tap",
+                            f"--build={args.build}", f"--basetemp={scratch}"])
 
 
 def _positive(text: str) -> int:

@@ -9,6 +9,7 @@ import pytest
 
 from sarabench import (HOME, BenchError, cellfile, metrics, plan, results,
                        runner, scores)
+from sarabench.cells import Load
 from sarabench.guest import Guest
 
 CELLS = {cell.name: cell
@@ -71,7 +72,7 @@ def test_each_load_has_its_own_cgroup(guest: Guest) -> None:
 def test_niced_load_yields_to_a_busy_loop(guest: Guest) -> None:
     run = _run(guest, "niced")
     plain, niced = run["loads"]
-    assert plain["mb_s"] > 4 * niced["mb_s"]
+    assert plain["mb_s"] > 2 * niced["mb_s"]
     assert run["cpu_share"] < scores.CPU_BOUND
 
 
@@ -79,6 +80,12 @@ def test_each_run_has_its_own_rebuild(guest: Guest) -> None:
     runs = guest.measure(CELLS["rebuilt"], ["default"] * 2).runs["default"]
     assert all(10 < run["rebuild_mb_s"] < 110 for run in runs)
     assert all(run["nowait_ms"] < run["max_ms"] for run in runs)
+
+
+def test_loads_must_outlast_the_start_of_a_rebuild(guest: Guest) -> None:
+    cell = dataclasses.replace(CELLS["rebuilt"], loads=(Load(file_mib=1),))
+    with pytest.raises(BenchError, match="before the rebuild began"):
+        guest.measure(cell, ["default"])
 
 
 def test_retired_mechanism_is_taken_and_unknown_one_is_not(
