@@ -43,8 +43,8 @@ for mode in "${MODES[@]}"; do
 	count_windows "$mode"
 done
 check "the tracepoint gives the load, the seek size and the used share" \
-	grep -Eq ' load=[0-9]+ seek=128 used=[0-9]+$' "$tmp/trace"
-expect "stat gives the seek size" "$(stat_of "$md" seek_kb)" = 512
+	grep -Eq " load=[0-9]+ seek=$((3 * SEEK_KB / 4)) used=[0-9]+\$" "$tmp/trace"
+expect "stat gives the seek size" "$(stat_of "$md" seek_kb)" = $((3 * SEEK_KB))
 expect "nothing was lost with memory to spare" "$(stat_of "$md" lost_kb)" = 0
 
 unmapped=$(stat_of "$md" unmapped)

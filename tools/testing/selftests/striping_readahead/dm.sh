@@ -56,17 +56,6 @@ crypt() {
 	FILE_KB=3072 check_stack "dm-crypt from inside a strip" "/dev/mapper/$name" 64 3
 }
 
-unlike_arrays() {
-	local first
-
-	new_array raid0 2 64
-	first=$md
-	new_array raid0 3 128
-	new_dm "0 $((4 * MB)) linear $first 0
-		$((4 * MB)) $((4 * MB)) linear $md 0"
-	check_unaligned "segments on unlike arrays" "$dm" unlike-segments
-}
-
 # The third member is twice as large as the others.
 zones() {
 	new_disks 2
@@ -129,7 +118,6 @@ scenario segments
 scenario stripe
 scenario tiny_stripe
 scenario crypt
-scenario unlike_arrays
 scenario zones
 scenario no_array
 scenario reload

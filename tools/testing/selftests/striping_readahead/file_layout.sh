@@ -23,6 +23,9 @@ any_start() {
 		for mode in "${MODES[@]}"; do
 			knob "$md" mode "$mode"
 			count_splits 64 cold_read "$file" -b 32
+			# The file's own start is a split, and a large first window
+			# may send it to the disks after the rest.
+			((ramp_splits || !splits)) || splits=$((splits - 1))
 			((read_kb >= 2048)) || splits=1
 			total[$mode]=$((total[$mode] + splits))
 		done

@@ -20,6 +20,8 @@
  *   -1          give all streams the same descriptor
  *   -d          drop what has been read from the page cache
  *   -D KB       drop the whole file each time that this much has been read
+ *   -r KB       open the file anew each time that this much has been read
+ *   -t KB       read from the file's last MiB each time that this much has been read
  *   -v          verify the pattern
  *   -w          print the number of cached pages whenever it changes; for a
  *               cold file read from its start, those are the windows' ends
@@ -57,7 +59,8 @@ struct page_counts {
 
 struct job {
 	const char *method, *advice;
-	off_t request, offset, length, jump, prefetch, drop_every;
+	off_t request, offset, length, jump, prefetch;
+	off_t drop_every, reopen_every, tail_every;
 	int streams;
 	bool one_descriptor, drop_behind, verify, windows;
 };
@@ -255,6 +258,20 @@ static void print_new_window_end(int fd)
 	last = cached;
 }
 
+static bool is_due(off_t done, off_t every)
+{
+	return every && done % every == 0;
+}
+
+/* Each time at another place, so that the read misses the cache. */
+static void read_tail(int fd)
+{
+	static unsigned int turn;
+	char bytes[128];
+
+	must(pread(fd, bytes, sizeof(bytes), file_size(fd) - (turn++ % 64 + 1) * 16 * KB), "pread");
+}
+
 static void read_streams(const char *path, const struct job *job)
 {
 	struct stream *streams = must_alloc(job->streams * sizeof(*streams));
@@ -278,8 +295,14 @@ static void read_streams(const char *path, const struct job *job)
 				verify(buf, pos, len);
 			if (job->drop_behind)
 				posix_fadvise(streams[i].fd, 0, pos + len, POSIX_FADV_DONTNEED);
-			if (job->drop_every && (done + len) % job->drop_every == 0)
+			if (is_due(done + len, job->drop_every))
 				drop(streams[i].fd);
+			if (is_due(done + len, job->tail_every))
+				read_tail(streams[i].fd);
+			if (is_due(done + len, job->reopen_every)) {
+				close(streams[i].fd);
+				streams[i] = open_stream(path, job);
+			}
 			if (job->windows)
 				print_new_window_end(streams[i].fd);
 		}
@@ -293,7 +316,7 @@ static struct job parse_job(int argc, char **argv)
 	struct job job = { .method = "read", .request = 8 * KB, .streams = 1 };
 	int option;
 
-	while ((option = getopt(argc, argv, "m:a:b:o:l:j:p:D:s:1dvw")) != -1) {
+	while ((option = getopt(argc, argv, "m:a:b:o:l:j:p:D:r:t:s:1dvw")) != -1) {
 		switch (option) {
 		case 'm':
 			job.method = optarg;
@@ -318,6 +341,12 @@ static struct job parse_job(int argc, char **argv)
 			break;
 		case 'D':
 			job.drop_every = atoll(optarg) * KB;
+			break;
+		case 'r':
+			job.reopen_every = atoll(optarg) * KB;
+			break;
+		case 't':
+			job.tail_every = atoll(optarg) * KB;
 			break;
 		case 's':
 			job.streams = atoi(optarg);

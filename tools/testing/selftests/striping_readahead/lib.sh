@@ -16,7 +16,6 @@ modprobe -qa loop md-mod 2>/dev/null
 [ -e /proc/mdstat ] || skip_all "needs md"
 compgen -G "/sys/block/*/queue/${PREFIX}mode" >/dev/null ||
 	skip_all "needs CONFIG_STRIPING_AWARE_READAHEAD"
-[ -d "$SWITCHES" ] || skip_all "needs CONFIG_STRIPING_AWARE_READAHEAD_DEBUG, and debugfs mounted"
 [ -n "${UNTRACED-}" ] || [ -d /sys/kernel/tracing/events/block ] ||
 	skip_all "needs tracefs in /sys/kernel/tracing"
 grep -q 'KernelPageSize: *4 kB' /proc/self/smaps || skip_all "needs 4 KiB pages"

@@ -24,13 +24,13 @@ new_busy_array() {
 	start_readers "${busy[@]}"
 }
 
-# grow DESCRIPTION MDADM_OPTION...: md itself can return a wrong block to a read
+# grow DESCRIPTION COMMAND...: md itself can return a wrong block to a read
 # that races with the start of a raid5 reshape or of a change from raid4 to
 # raid0. So the readers go on through that command, but do not verify.
 grow() {
 	stop_readers "before $1"
 	VERIFY='' start_readers "${busy[@]}"
-	quietly mdadm --grow "$md" "${@:2}"
+	quietly "${@:2}"
 	halt_readers
 	start_readers "${busy[@]}"
 }
@@ -75,7 +75,7 @@ check_after() {
 # reshape DESCRIPTION MDADM_OPTION...
 reshape() {
 	sync_speed 1
-	grow "$@"
+	grow "$1" mdadm --grow "$md" "${@:2}"
 	check_during "during $1" reshaping
 	finish_sync
 }
@@ -111,6 +111,14 @@ failure() {
 	check_after "after $1 rebuild" 64 "$3"
 }
 
+# The loss of a disk starts md's recovery work, and md refuses a change of level
+# until that has run. "mdadm --grow" does both in one go, and does not wait.
+drop_parity() {
+	quietly mdadm "$md" --fail "$spare"
+	quietly eventually mdadm "$md" --remove "$spare"
+	eventually grep -qx idle "$(sysfs_dir "$md")/md/sync_action"
+}
+
 level_change() {
 	new_busy_array raid0 2
 	quietly mdadm --grow "$md" --level=raid4
@@ -118,7 +126,8 @@ level_change() {
 	add_spare
 	finish_sync
 	expect "raid4 with parity" "$(geometry_of "$md")" = "active 64 2"
-	grow "the return to raid0" --level=raid0
+	drop_parity
+	grow "the return to raid0" write_to "$(sysfs_dir "$md")/md/level" raid0
 	check_after "raid4 made raid0" 64 2
 }
 

@@ -61,7 +61,6 @@ in_order() {
 	new_array "$1" 4 512
 	new_fs xfs "$md"
 	FILE_KB=32768 new_file
-	set_switch seek_kb 8192
 	fileio drop "$file"
 	trace block/block_bio_queue fileio read "$file" -b 256
 	member=$(<"$(sysfs_dir "${disks[1]}")/dev")

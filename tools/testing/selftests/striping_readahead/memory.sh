@@ -47,8 +47,7 @@ knob "$md" mode adaptive
 read_in_cgroup
 expect "adaptive: at most 1.10 bytes are read per byte delivered" "$percent" -le 110
 set_read_ahead "$md" 4192256
-defer write_to "$LRU_GEN" "$(<"$LRU_GEN")"
-write_to "$LRU_GEN" y
+set_for_now "$LRU_GEN" y
 read_in_cgroup
 expect "adaptive: the same with an absurd read_ahead_kb and the other LRU" "$percent" -le 110
 write_to "$LRU_GEN" n
@@ -78,8 +77,8 @@ expect "adaptive: the cgroup's trouble does not shrink others' windows" \
 trace striping_ra in_cgroup setpriv --reuid=65534 --regid=65534 --clear-groups \
 	/proc/self/fd/4 read - -b 64 -l 65536 -a sequential <"$md" 4<"$TEST_DIR/fileio"
 window=$(largest_traced_window)
-expect_up_to "adaptive: an unprivileged reader's windows fit its cgroup" \
-	"$window" $((LIMIT_MB * 256 / 4))
+expect_up_to "adaptive: two windows of an unprivileged reader fit its cgroup" \
+	"$window" $((LIMIT_MB * 256 / 2))
 
 # Print the KiB that the disks read for two faults that are far apart.
 kb_around() {

@@ -71,7 +71,5 @@ done
 # The server's threads can take even one client's reads out of order.
 MAX_SPLITS=2 check_modes "one client" "$md" 64 read_by 1
 # The clients start at different times, so each is allowed the splits of a ramp.
-# One thread keeps their reads in order: a read that overtakes is made as it is.
-rpc.nfsd 1
 RAMP_KB=0 MAX_SPLITS=$((CLIENTS * 5)) \
 	check_modes "$CLIENTS clients on one file" "$md" 64 read_by "$CLIENTS"

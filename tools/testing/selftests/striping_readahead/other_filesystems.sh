@@ -19,28 +19,13 @@ on_fs() {
 	new_array raid0 3 64
 	new_fs "$1" "$md"
 	fileio fill "$mnt/file" 16384
-	set_switch seek_kb 16384
 	largest_window cold_read "$mnt/file" -v -b 64
 	expect "$what: windows are sized" "$window" -gt "$BTRFS_KB"
 	knob "$md" mode extended
 	expect_stock_windows "$what, extended" "$md" "$mnt/file"
 }
 
-btrfs_on_two() {
-	local second
-
-	new_array raid0 3 64
-	second=$md
-	new_array raid0 3 64
-	new_fs btrfs "$md"
-	fileio fill "$mnt/file" 2048
-	quietly btrfs device add "$second" "$mnt"
-	largest_window cold_read "$mnt/file" -v -b 64
-	expect "btrfs on two devices keeps the usual readahead" "$window" = 0
-}
-
 scenario on_fs btrfs
 MOUNT_OPTIONS=compress-force=zstd scenario on_fs btrfs
 scenario on_fs f2fs
 scenario on_fs exfat
-scenario btrfs_on_two

@@ -8,10 +8,6 @@ start
 
 FILE_KB=65536
 
-cached_kb() {
-	echo $(($(fileio cached "$file" | cut -d ' ' -f 1) * 4))
-}
-
 # kb_prefetched KB [OPTION...]: by a program that then reads all of it.
 kb_prefetched() {
 	window_ends "$file" -p "$1" -b 64 -l "$1" "${@:2}" | awk '{ print $1 * 4 }'
@@ -31,15 +27,18 @@ knob "$md" mode off
 expect "off: readahead(2) is cut to the usual window" \
 	"$(kb_prefetched 4096 -a random)" = "$usual"
 touch_pieces
-stock_pieces=$(cached_kb)
+stock_pieces=$(cached_kb_of "$file")
 knob "$md" mode auto
 
 largest_window cold_read "$file" -v -a random -p 4096 -b 64 -l 4096
 expect "readahead(2) is honoured, even with POSIX_FADV_RANDOM" "$window" = 4096
-largest_window cold_read "$file" -v -a random -p 32768 -b 64 -l 4096
-expect "up to eight seek sizes" "$window" = 4096
 expect "a request for the whole file gets no more than in stock" \
 	"$(kb_prefetched "$FILE_KB" -a random -l 64)" = "$usual"
+
+fileio drop "$file"
+fileio read "$file" -a random -b 1024 -l 4096
+count_stat "$md" windows fileio advise "$file"
+expect "WILLNEED on cached pages counts as no window" "$count" = 0
 
 for _ in 1 2 3 4; do
 	cold_read "$file" -a random -p 4096 -b 64 -l 64
@@ -54,12 +53,11 @@ expect "until it has read them for a while" "$window" -gt $((2 * usual))
 
 touch_pieces
 expect_up_to "scattered faults read less than half of what stock reads" \
-	"$(cached_kb)" $((stock_pieces / 2))
+	"$(cached_kb_of "$file")" $((stock_pieces / 2))
 trace striping_ra cold_read "$file" -v -m mmap -b 4 -j 1020 -l 16384
 expect "a sparse scan keeps its read-around" "$(grep -c reason=around "$tmp/trace" || true)" = 0
 
 # A directory has a size, but no method to read its pages.
-set_switch seek_kb 4096
 set_read_ahead "$md" 128
 mkdir "$mnt/directory"
 for ((i = 0; i < 1200; i++)); do

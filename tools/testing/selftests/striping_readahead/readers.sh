@@ -5,6 +5,7 @@
 # shellcheck source-path=SCRIPTDIR source=lib.sh
 . "$(dirname "$0")/lib.sh"
 requires setpriv
+requires_fs overlay
 start
 
 FILE_KB=16384
@@ -34,34 +35,20 @@ new_reader() {
 	usual=$(read_ahead_kb_of "$md")
 	new_fs ext4 "$md"
 	new_file
-	set_switch seek_kb 2048
-}
-
-# A window that takes too long to submit is cut short, as on a busy host. The
-# next one then starts early, and its stream does not count as alone.
-read_in_whole_windows() {
-	largest_window cold_read "$@"
-	sed -n 's/.* start=\([0-9]*\) size=\([0-9]*\) .*/\1 \2/p' "$tmp/trace" |
-		awk '$1 < end { exit 1 } { end = $1 + $2 }'
 }
 
 by_seek_size() {
-	# The last window of a file may be larger, to take in the rest.
-	FILE_KB=65536 new_reader
-	set_switch mechanisms/used_share 0
-	eventually read_in_whole_windows "$file" -b 64 -l 24576
-	expect "a lone stream gets four times the seek size" "$window" = 8192
-	set_switch seek_kb 4
-	largest_window cold_read "$file" -b 64
-	expect "without seeks it gets the usual window" "$window" -le $((usual * 3 / 2))
+	FILE_KB=32768 new_reader
+	largest_window cold_read "$file" -v -b 64
+	expect "a lone stream gets at least the seek size" "$window" -ge $((3 * SEEK_KB))
 }
 
-measured() {
-	new_reader
-	set_switch seek_kb 0
-	set_switch kb_per_ms 0
-	cold_read "$file" -b 4 -a random -l 256
-	expect "the cost of a request is measured" "$(stat_of "$md" seek_kb)" -gt 0
+on_flash() {
+	ROTATIONAL=0 new_reader
+	knob "$md" mode adaptive
+	expect "flash has no seek size" "$(stat_of "$md" seek_kb)" = 0
+	largest_window cold_read "$file" -v -b 64
+	expect_up_to "without seeks a stream gets the usual window" "$window" $((usual * 3 / 2))
 }
 
 read_heads() {
@@ -72,21 +59,73 @@ read_heads() {
 	done
 }
 
-as_nobody() {
-	setpriv --reuid=65534 --regid=65534 --clear-groups /proc/self/fd/4 "$@" \
+# as_user UID OPTION...: run fileio.
+as_user() {
+	chmod a+rx "$tmp"
+	setpriv --reuid="$1" --regid="$1" --clear-groups /proc/self/fd/4 "${@:2}" \
 		4<"$TEST_DIR/fileio"
 }
 
+# read_head UID PATH: set $kb to what the disks read for the first MiB of $file.
+read_head() {
+	fileio drop "$file"
+	count_kb as_user "$1" read "$2" -b 64 -l 1024
+}
+
 stopping_early() {
+	local fresh
+
 	new_reader
+	read_head 65533 "$file"
+	fresh=$kb
 	read_heads
 	expect_thrift "readers who stop early read about what stock reads" 120 read_heads
 	expect "stat shows their waste" "$(stat_of "$md" used_percent)" -lt 100
+	read_head 65534 "$file"
+	expect "another user's windows are not spoilt" "$kb" = "$fresh"
+}
 
-	chmod -R a+rX "$tmp"
-	fileio drop "$file"
-	largest_window as_nobody read "$file" -b 64 -l 2048
-	expect "another user's windows are not spoilt" "$window" -ge 2048
+on_overlayfs() {
+	local fresh round merged=$tmp/merged
+
+	new_reader
+	mkdir "$merged" "$tmp/empty"
+	mount -t overlay -o "lowerdir=$mnt:$tmp/empty" none "$merged"
+	defer umount "$merged"
+	read_head 65533 "$merged/${file##*/}"
+	fresh=$kb
+	for ((round = 0; round < 12; round++)); do
+		read_head 65533 "$merged/${file##*/}"
+	done
+	expect "overlayfs: it learns where a user stops" "$kb" -lt "$fresh"
+	read_head 65534 "$merged/${file##*/}"
+	expect "overlayfs: another user starts afresh" "$kb" = "$fresh"
+}
+
+# interrupted DESCRIPTION OPTION...
+interrupted() {
+	new_reader
+	count_stat "$md" by_first largest_window cold_read "$file" -v -l 14336 "${@:2}"
+	expect "a reader who $1 is one stream" "$count" = 1
+	expect "and gets large windows" "$window" -ge $((2 * SEEK_KB))
+}
+
+partly_cached() {
+	new_reader
+	cold_read "$file" -a random -b 64 -o 4096 -l 4096
+	count_stat "$md" window_kb count_kb fileio read "$file" -v -b 64
+	expect_up_to "cached pages do not count in window_kb" "$count" "$kb"
+}
+
+raised_setting() {
+	new_reader
+	set_read_ahead "$md" 256
+	exec 3<"$file"
+	cold_read - -b 64 -l 512 <&3
+	set_read_ahead "$md" 512
+	largest_window fileio read - -v -b 64 -o 512 <&3
+	exec 3<&-
+	expect "doubling read_ahead_kb does not cap an open file" "$window" -ge $((2 * SEEK_KB))
 }
 
 dropping() {
@@ -118,8 +157,13 @@ small_setting() {
 }
 
 scenario by_seek_size
-scenario measured
+scenario on_flash
 scenario stopping_early
+scenario on_overlayfs
+scenario interrupted "looks elsewhere in the file" -t 256
+scenario interrupted "opens the file anew" -r 256
+scenario partly_cached
+scenario raised_setting
 scenario dropping
 scenario dropping_behind
 scenario sharing

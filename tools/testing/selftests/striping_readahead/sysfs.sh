@@ -68,6 +68,27 @@ check "disks rejects the rest" rejects disks 0 4097 4294967297
 check "offset_kb rejects the rest" rejects offset_kb 262145 4294967300
 check "mode rejects other words" rejects mode on bas basics '[off]' 'off basic' 1
 
+# reads_back KNOB WRITTEN SHOWN...
+reads_back() {
+	local name=$1
+
+	while shift && (($#)); do
+		knob "$md" "$name" "$1" && [ "$(knob "$md" "$name")" = "$2" ] || return
+		shift
+	done
+	knob "$md" "$name" AUTO && [ "$(all_knobs)" = "$defaults" ]
+}
+
+for name in strip_kb kb offset_kb; do
+	check "$name takes units" reads_back "$name" 512K 512 4M 4096 64k 64 2MiB 2048 8kB 8
+	check "$name rejects other units, and too much" rejects "$name" 1G 257M 4194305M K 4KK '4 K'
+done
+for name in threshold factor disks; do
+	check "$name takes no unit" rejects "$name" 1K 1M
+done
+check "mode takes any letter case" reads_back mode \
+	OFF '[off] basic extended adaptive' Basic 'off [basic] extended adaptive'
+
 printf 7 >"$queue/${PREFIX}factor"
 printf basic >"$queue/${PREFIX}mode"
 expect "no newline is needed" "$(knob "$md" factor) $(mode_of "$md")" = "7 basic"

@@ -14,6 +14,11 @@ settle() {
 	[ ! -e /run/udev/control ] || udevadm settle
 }
 
+# Print a device's number, as MAJOR:MINOR.
+number_of() {
+	echo "$(<"$(sysfs_dir "$1")/dev")"
+}
+
 # Print the sysfs directory of a device, or of the disk that a partition is on.
 sysfs_dir() {
 	local dir
@@ -92,6 +97,12 @@ new_md() {
 new_array() {
 	new_disks "$2"
 	new_md "$1" "${@:3}" "${disks[@]}"
+}
+
+# set_scheduler DISK NAME
+set_scheduler() {
+	defer write_to "$(sysfs_dir "$1")/queue/scheduler" none
+	write_to "$(sysfs_dir "$1")/queue/scheduler" "$2"
 }
 
 # new_dm TABLE

@@ -83,6 +83,10 @@ has_exited() {
 	! kill -0 "$1" 2>/dev/null
 }
 
+has_succeeded() {
+	eventually has_exited "$1" && wait "$1"
+}
+
 # Run a command when the scenario, or else the test, ends. Last in, first out.
 defer() {
 	undo+=("${*@Q}")
@@ -150,5 +154,4 @@ start() {
 	defer umount "$tmp"
 	set -E
 	trap backtrace ERR
-	pretend_disks
 }

@@ -10,24 +10,17 @@ FILE_KB=8192
 RAMP_KB=512
 # How many splits are allowed after that.
 MAX_SPLITS=0
-
-SWITCHES=/sys/kernel/debug/striping_ra
-
-# set_switch NAME VALUE: until the scenario or the test ends.
-set_switch() {
-	defer write_to "$SWITCHES/$1" "$(<"$SWITCHES/$1")"
-	write_to "$SWITCHES/$1" "$2"
-}
+# The seek size of one rotating disk.
+SEEK_KB=1536
 
 write_to() {
 	echo "$2" >"$1"
 }
 
-# Loop devices do not seek, and a test's own set-up would count as a neighbour.
-pretend_disks() {
-	set_switch seek_kb 512
-	set_switch kb_per_ms 1000
-	set_switch mechanisms/neighbours 0
+# set_for_now FILE VALUE: until the scenario or the test ends.
+set_for_now() {
+	defer write_to "$1" "$(<"$1")"
+	write_to "$1" "$2"
 }
 
 # knob DEVICE NAME [VALUE]: read or write it.
@@ -51,6 +44,20 @@ stat_of() {
 	[[ $'\n'$(knob "$1" stat) =~ $'\n'$2\ ([^$'\n']*) ]] && echo "${BASH_REMATCH[1]}"
 }
 
+# count_stat DEVICE KEY COMMAND...: set $count to what the command adds to it.
+count_stat() {
+	local before
+
+	before=$(stat_of "$1" "$2")
+	"${@:3}"
+	count=$(($(stat_of "$1" "$2") - before))
+}
+
+# stat_is DEVICE KEY OPERATOR WANTED
+stat_is() {
+	test "$(stat_of "$1" "$2")" "$3" "$4"
+}
+
 # geometry_of DEVICE: print the state, the strip in KiB and the disks.
 geometry_of() {
 	echo "$(stat_of "$1" state) $(knob "$1" strip_kb) $(knob "$1" disks)"
@@ -64,6 +71,13 @@ set_read_ahead() {
 # cold_read FILE [OPTION...]
 cold_read() {
 	fileio drop "$1" && fileio read "$@"
+}
+
+cached_kb_of() {
+	local counts
+
+	counts=$(fileio cached "$1")
+	echo $((${counts% *} * 4))
 }
 
 # window_ends FILE [OPTION...]: in pages, for a cold read of the first MiB.
@@ -114,8 +128,8 @@ read_ahead_kb_of() {
 }
 
 # count_splits STRIP_KB COMMAND...: set $splits to the number of data reads that
-# $disks get after the ramp and that begin inside a strip, and $read_kb to the
-# size of all data reads.
+# $disks get after the ramp and that begin inside a strip, $ramp_splits to
+# those before, and $read_kb to the size of all data reads.
 count_splits() {
 	local member members=' '
 
@@ -125,14 +139,14 @@ count_splits() {
 	done
 	trace block/block_rq_issue "${@:2}"
 	# block_rq_issue: MAJOR,MINOR FLAGS BYTES () SECTOR + SECTORS ...
-	read -r splits read_kb < <(
+	read -r splits ramp_splits read_kb < <(
 		awk -v strip=$(($1 * 2)) -v ramp=$((RAMP_KB * 2)) -v members="$members" '
 			index(members, " " $2 " ") && $3 ~ /R/ && $3 !~ /M/ {
-				if (sectors >= ramp && $6 % strip)
-					splits++
+				if ($6 % strip)
+					splits[sectors < ramp]++
 				sectors += $8
 			}
-			END { print splits + 0, sectors / 2 }' "$tmp/trace")
+			END { print splits[0] + 0, splits[1] + 0, sectors / 2 }' "$tmp/trace")
 }
 
 # expect_whole_strips DESCRIPTION STRIP_KB COMMAND...: the command reads
@@ -204,13 +218,11 @@ check_idle() {
 }
 
 # expect_sized DESCRIPTION DEVICE FILE [OPTION...]: a stream gets the right data,
-# in windows that the model has made larger than the usual ones.
+# in windows that the policy has made larger than the usual ones.
 expect_sized() {
 	expect "$1: state" "$(stat_of "$2" state)" = active
-	set_switch seek_kb 4096
 	largest_window cold_read "$3" -b 64 "${@:4}"
 	expect "$1: windows are sized" "$window" -gt "$(read_ahead_kb_of "$2")"
-	set_switch seek_kb 512
 }
 
 # check_unaligned DESCRIPTION DEVICE ALIGNMENT: the strips are of no use, and the

@@ -1,93 +1,151 @@
 # SPDX-License-Identifier: GPL-2.0
 # shellcheck shell=bash disable=SC2034,SC2154
-# An array whose disks stand still until its $valves are resumed.
+# An array whose disks can be made to stand still, and a crowd of its readers.
 
-FILE_KB=6144
-# This much of each file is cached, and makes its reader a proven stream.
-WARM_KB=2048
-# Twice as many readers as the queue has room for.
+requires dmsetup
+
+# Together, these files are much more than the disks are given at a time.
 CROWD=8
+CROWD_KB=$((CROWD * FILE_KB))
 
-set_scheduler() {
-	defer write_to "$(sysfs_dir "$1")/queue/scheduler" none
-	write_to "$(sysfs_dir "$1")/queue/scheduler" "$2"
-}
+# new_valves COUNT: set $members to disks that stop while $valves are suspended.
+# A suspended dm device fails readahead, but a loop device above it waits.
+new_valves() {
+	local member
 
-# new_stalled_array LEVEL CHUNK_KB READERS: with a file for each reader.
-new_stalled_array() {
-	local member members=()
-
-	valves=() files=()
-	new_disks "${MEMBERS:-3}"
+	valves=() members=()
+	new_disks "$1"
 	for member in "${disks[@]}"; do
 		new_dm "0 $((DISK_MB * 2048)) linear $member 0"
 		valves+=("$dm")
-		members+=("$dm")
-		# A suspended dm device fails readahead, and only raid5 retries that.
-		[ "$1" != raid5 ] || continue
 		new_loop "$dm" --direct-io=on
-		members[-1]=$loop
-		[ -z "${SCHEDULER-}" ] || set_scheduler "$loop" "$SCHEDULER"
+		members+=("$loop")
 	done
-	new_md "$1" "$2" "${members[@]}"
+}
+
+# new_valved_array LEVEL DISKS CHUNK_KB
+new_valved_array() {
+	new_valves "$2"
+	new_md "$1" "$3" "${members[@]}"
 	# Marking the array clean would keep every member busy with a write.
-	echo 0 >"$(sysfs_dir "$md")/md/safe_mode_delay"
-	# shellcheck disable=SC2086
-	new_fs ${FS:-ext4} "$md" ${MKFS_OPTIONS--O ^has_journal}
-	while ((${#files[@]} < $3)); do
+	[ "$1" = raid0 ] || echo 0 >"$(sysfs_dir "$md")/md/safe_mode_delay"
+}
+
+# new_files COUNT: set $files.
+new_files() {
+	files=()
+	while ((${#files[@]} < $1)); do
 		new_file
-		fileio drop "$file"
-		((!WARM_KB)) || fileio read "$file" -a random -b 64 -l "$WARM_KB"
 		files+=("$file")
 	done
+}
+
+# new_crowd_files DEVICE: a request for half of such a file makes one window of
+# all of it, whatever the policy has learnt.
+new_crowd_files() {
+	set_read_ahead "$1" "$FILE_KB"
+	new_fs ext4 "$1" -O ^has_journal
+	new_files "$CROWD"
+}
+
+drop_files() {
+	local each
+
+	for each in "${files[@]}"; do
+		fileio drop "$each"
+	done
+}
+
+stall() {
+	crowd=()
+	drop_files
 	sync -f "$mnt"
 	dmsetup suspend "${valves[@]}"
-	defer dmsetup resume "${valves[@]}"
+	defer disperse_crowd
+	defer unstall
 }
 
-cached_pages() {
-	fileio cached "$1" | cut -d ' ' -f 1
+unstall() {
+	dmsetup resume "${valves[@]}"
 }
 
-# spawn_reader FILE [WRAPPER...]: as $!, and in $cgroup if there is one.
-spawn_reader() {
+# A test that has failed half-way must not leave the file system busy.
+disperse_crowd() {
+	local pid
+
+	for pid in "${crowd[@]}"; do
+		eventually has_exited "$pid"
+	done
+}
+
+# is_waiting PID [PROGRAM]
+is_waiting() {
+	grep -qsF "(${2:-fileio}) D " "/proc/$1/stat"
+}
+
+# join_crowd FILE [WRAPPER...]: in $cgroup if there is one. Return once the new
+# reader is waiting.
+join_crowd() {
 	(
 		trap - EXIT
 		[ -z "${cgroup-}" ] || echo 0 >"$cgroup/cgroup.procs"
-		exec "${@:2}" fileio read "$1" -v -b 64 -p "$WARM_KB" -o "$WARM_KB"
+		exec "${@:2}" fileio read "$1" -v -b "${REQUEST_KB:-$((FILE_KB / 2))}"
 	) &
+	crowd+=($!)
+	eventually is_waiting $!
 }
 
-is_waiting() {
-	[[ $(<"/proc/$1/stat") == *'(fileio) D '* ]]
-}
+# gather_crowd [WRAPPER...]
+# shellcheck disable=SC2120
+gather_crowd() {
+	local each
 
-# Start readers, and return once $victim waits in line for $file. Act at once:
-# in two seconds, the line will give up on the array.
-put_in_line() {
-	local counters
-
-	new_stalled_array raid5 16 "$CROWD"
-	counters=$(sysfs_dir "$md")/queue/${PREFIX}stat
-	crowd=()
-	for file in "${files[@]}"; do
-		spawn_reader "$file"
-		victim=$!
-		until is_waiting "$victim"; do
-			[[ $(<"$counters") == *'waits 0'* ]] || return 0
-		done
-		crowd+=("$victim")
+	for each in "${files[@]}"; do
+		join_crowd "$each" "$@"
 	done
-	return 1
 }
 
 # finish_crowd DESCRIPTION
 finish_crowd() {
+	unstall
+	await_crowd "$1"
+}
+
+# await_crowd DESCRIPTION
+await_crowd() {
 	local pid failed=0
 
-	dmsetup resume "${valves[@]}"
 	for pid in "${crowd[@]}"; do
-		wait "$pid" || ((++failed))
+		has_succeeded "$pid" || ((++failed))
 	done
 	expect "$1: the readers get the right data in the end" "$failed" = 0
+}
+
+# is_drained DEVICE...: nothing is held or counted as in flight.
+is_drained() {
+	local device
+
+	for device; do
+		stat_is "$device" held_kb = 0 && stat_is "$device" flight_kb = 0 || return
+	done
+}
+
+# Print the reads that the members' drivers have.
+reads_in_flight() {
+	local member reads sum=0
+
+	for member in "${members[@]}"; do
+		read -r reads _ <"$(sysfs_dir "$member")/inflight"
+		sum=$((sum + reads))
+	done
+	echo "$sum"
+}
+
+# Whoever submits more than a few requests to a stalled member then sleeps.
+shorten_queues() {
+	local member
+
+	for member in "${members[@]}"; do
+		set_for_now "$(sysfs_dir "$member")/queue/nr_requests" 4
+	done
 }

@@ -1,0 +1,206 @@
+#!/bin/bash
+# SPDX-License-Identifier: GPL-2.0
+# Each rotating disk has a bounded part of the windows in flight, holds the rest,
+# and lets other I/O past. The disks stand still, so that this can be counted.
+
+# shellcheck source-path=SCRIPTDIR source=lib.sh
+. "$(dirname "$0")/lib.sh"
+# shellcheck source-path=SCRIPTDIR source=lib/stalled.sh
+. "$TEST_DIR/lib/stalled.sh"
+requires ionice
+grep -qsw io /sys/fs/cgroup/cgroup.controllers || skip_all "needs the io cgroup"
+start
+
+accounts_for() {
+	(($(stat_of "$md" held_kb) + $(stat_of "$md" flight_kb) == $1))
+}
+
+bounded() {
+	local flight paced
+
+	expect "a rotating array is paced" "$(stat_of "$md" pace)" = active
+	paced=$(stat_of "$md" paced_kb)
+	stall
+	for file in "${files[@]:1}"; do
+		join_crowd "$file"
+	done
+	check "every window is held or in flight" eventually accounts_for $((CROWD_KB - FILE_KB))
+	flight=$(stat_of "$md" flight_kb)
+	expect_up_to "only some are in flight" "$flight" $((CROWD_KB * 3 / 4))
+	join_crowd "${files[0]}"
+	check "so is one more" eventually accounts_for "$CROWD_KB"
+	expect "it adds nothing to what is in flight" "$(stat_of "$md" flight_kb)" = "$flight"
+	finish_crowd "a crowd"
+	expect "all of it is counted as paced" $(($(stat_of "$md" paced_kb) - paced)) = "$CROWD_KB"
+	check "nothing is left" is_drained "$md"
+}
+
+has_more_in_flight() {
+	(($(reads_in_flight) > $1))
+}
+
+# goes_past DESCRIPTION COMMAND...
+goes_past() {
+	local reads held neighbours
+
+	reads=$(reads_in_flight)
+	held=$(stat_of "$md" held_kb)
+	neighbours=$(stat_of "$md" neighbours)
+	"${@:2}"
+	check "$1 reaches the disk" eventually has_more_in_flight "$reads"
+	expect_up_to "$1 leaves the windows held" "$held" "$(stat_of "$md" held_kb)"
+	expect "$1 counts as a neighbour" "$(stat_of "$md" neighbours)" -gt "$neighbours"
+}
+
+join_directly() {
+	dd if="$1" of=/dev/null iflag=direct bs=4k skip=1000 count=1 status=none &
+	crowd+=($!)
+	eventually is_waiting $! dd
+}
+
+neighbours() {
+	local late small
+
+	FILE_KB=64 new_file
+	small=$file
+	fileio drop "$small"
+	new_loop "$md" --direct-io=on --read-only
+	settle
+	late=$(stat_of "$md" late)
+	stall
+	gather_crowd
+	eventually accounts_for "$CROWD_KB"
+	goes_past "a direct read" join_directly "$md"
+	REQUEST_KB=64 goes_past "a small file" join_crowd "$small"
+	goes_past "a kernel thread's read" join_directly "$loop"
+	# However fast the machine is, they have now waited too long.
+	sleep 1
+	finish_crowd "beside neighbours"
+	expect "neighbours who waited count as late" "$(stat_of "$md" late)" -ge $((late + 3))
+}
+
+crowd_at_low_priority() {
+	gather_crowd ionice -c 2 -n 6
+	expect "in a cgroup: windows are held" "$(stat_of "$md" held_kb)" -gt 0
+	finish_crowd "in a cgroup"
+}
+
+# Print the KiB that $cgroup has been charged for reading from the members.
+kb_charged() {
+	local member
+
+	for member in "${members[@]}"; do
+		grep "^$(number_of "$member") " "$cgroup/io.stat"
+	done | awk -F 'rbytes=' '{ bytes += $2 } END { print bytes / 1024 }'
+}
+
+identity() {
+	local cgroup member
+
+	echo +io >/sys/fs/cgroup/cgroup.subtree_control
+	new_cgroup 256
+	stall
+	trace block/block_rq_issue crowd_at_low_priority
+	expect "held bios are charged to their cgroup" "$(kb_charged)" = "$CROWD_KB"
+	member=$(number_of "${members[0]}")
+	# block_rq_issue: MAJOR,MINOR FLAGS BYTES () SECTOR + SECTORS CLASS,HINT,LEVEL
+	expect "held bios keep their priority" "$(awk -v member="${member/:/,}" '
+		$2 == member && $3 == "RA" { print $9 }' "$tmp/trace" | sort -u)" = be,0,6
+}
+
+poke_all() {
+	for file in "${files[@]}"; do
+		fileio read "$file" -m nowait -b $((FILE_KB / 2)) -l $((FILE_KB / 2))
+	done
+}
+
+nowait() {
+	shorten_queues
+	stall
+	poke_all &
+	check "RWF_NOWAIT does not sleep on full queues" eventually has_exited $!
+	check "and gets its windows" eventually accounts_for "$CROWD_KB"
+	unstall
+	wait $!
+	check "they are read although their readers have gone" eventually is_drained "$md"
+}
+
+real_time() {
+	stall
+	gather_crowd ionice -c 1
+	check "the real-time class is not held" is_drained "$md"
+	finish_crowd "real time"
+}
+
+# unpaced DESCRIPTION PACE
+unpaced() {
+	local before
+
+	expect "$1: pace" "$(stat_of "$md" pace)" = "$2"
+	before="$(stat_of "$md" paced_kb) $(stat_of "$md" neighbours)"
+	stall
+	gather_crowd
+	join_directly "$md"
+	check "$1: nothing is held" is_drained "$md"
+	finish_crowd "$1"
+	expect "$1: nothing is metered" \
+		"$(stat_of "$md" paced_kb) $(stat_of "$md" neighbours)" = "$before"
+}
+
+in_mode() {
+	knob "$md" mode "$1"
+	defer knob "$md" mode auto
+	unpaced "mode $1" off
+}
+
+under_bfq() {
+	local member
+
+	for member in "${members[@]}"; do
+		set_scheduler "$member" bfq
+	done
+	unpaced BFQ scheduler
+}
+
+on_flash() {
+	ROTATIONAL=0 new_valved_array raid0 2 512
+	new_crowd_files "$md"
+	knob "$md" mode adaptive
+	unpaced flash flash
+	expect "flash: although the windows are the adaptive mode's" "$(stat_of "$md" windows)" -gt 0
+}
+
+on_disks() {
+	new_valved_array raid0 2 512
+	new_crowd_files "$md"
+	scenario bounded
+	scenario neighbours
+	scenario identity
+	scenario nowait
+	scenario in_mode off
+	scenario in_mode extended
+	scenario real_time
+	scenario under_bfq
+}
+
+# While the disks stand still, md sees one copy as busy and the other as idle.
+mirrors() {
+	local member before=() index used=0
+
+	new_valved_array raid10 4 64
+	CROWD=1 new_crowd_files "$md"
+	stall
+	for member in "${members[@]}"; do
+		before+=("$(kb_read_by "$member")")
+	done
+	gather_crowd
+	finish_crowd raid10
+	for index in "${!members[@]}"; do
+		(($(kb_read_by "${members[index]}") == before[index])) || ((++used))
+	done
+	expect "raid10 reads a window from one copy" "$used" = 2
+}
+
+scenario on_disks
+scenario on_flash
+scenario mirrors
