@@ -10,6 +10,18 @@
 #include "blk-mq.h"
 #include "blk-striping.h"
 
+void blk_striping_start_counting(struct gendisk *disk)
+{
+	WRITE_ONCE(disk->striping->count_until, jiffies + BLK_STRIPING_COUNT_JIFFIES);
+}
+
+bool blk_striping_counting(struct gendisk *disk)
+{
+	unsigned long until = READ_ONCE(disk->striping->count_until);
+
+	return time_in_range_open(jiffies, until - BLK_STRIPING_COUNT_JIFFIES, until);
+}
+
 /**
  * blk_striping_io_start - Count an I/O that an array has taken on.
  * @disk: The array.
@@ -21,9 +33,7 @@
  */
 bool blk_striping_io_start(struct gendisk *disk)
 {
-	unsigned long until = READ_ONCE(disk->striping->count_until);
-
-	if (!time_in_range_open(jiffies, until - BLK_STRIPING_WATCH_JIFFIES, until))
+	if (!blk_striping_counting(disk))
 		return false;
 
 	atomic_inc(&disk->striping->ios);
@@ -42,12 +52,6 @@ void blk_striping_io_end(struct gendisk *disk, bool counted)
 		atomic_dec(&disk->striping->ios);
 }
 EXPORT_SYMBOL_GPL(blk_striping_io_end);
-
-unsigned int blk_striping_counted_ios(struct gendisk *disk)
-{
-	WRITE_ONCE(disk->striping->count_until, jiffies + BLK_STRIPING_WATCH_JIFFIES);
-	return atomic_read(&disk->striping->ios);
-}
 
 static bool count_request(struct request *rq, void *data)
 {

@@ -29,9 +29,7 @@ void blk_striping_reset(struct blk_striping_view *view,
 	*view = (struct blk_striping_view) {
 		.alignment = alignment,
 		.disks = 1,
-		.copies = 1,
-		.survey = view->survey,
-		.depth = view->depth,
+		.ask = view->ask,
 	};
 	for (knob = 0; knob < BLK_STRIPING_NR_KNOBS; knob++)
 		view->written[knob] = BLK_STRIPING_AUTO;
@@ -55,10 +53,10 @@ static void set_array(struct blk_striping_view *view, struct gendisk *disk,
  * @sector: The sector in question, counted from the start of a strip.
  * @strip_sectors: The strip size, or 0 for a mirror or a concatenation.
  * @disks: The strips of data in one stripe.
- * @members: The number of disks, parity and mirrors included.
+ * @members: The number of working disks, parity and mirrors included.
  *
- * The driver may then set @view->copies, and @view->alignment to say that it
- * is degraded or reshaping.
+ * The driver may then set @view->alignment to say that it is degraded or
+ * reshaping.
  */
 void blk_striping_publish(struct blk_striping_view *view, struct gendisk *disk,
 			  sector_t sector, unsigned int strip_sectors,
@@ -66,7 +64,9 @@ void blk_striping_publish(struct blk_striping_view *view, struct gendisk *disk,
 {
 	set_array(view, disk, sector);
 	view->alignment = strip_sectors ? BLK_STRIPING_ACTIVE : BLK_STRIPING_NO_STRIP;
-	view->ios = blk_striping_counted_ios(disk);
+	if (view->ask.count)
+		blk_striping_start_counting(disk);
+	view->ios = atomic_read(&disk->striping->ios);
 	view->strip_sectors = strip_sectors;
 	view->disks = clamp(disks, 1, STRIPING_RA_MAX_DISKS);
 	view->members = max(members, view->disks);
@@ -120,10 +120,10 @@ void blk_striping_forward(struct blk_striping_view *view,
 
 	blk_striping_reset(view, BLK_STRIPING_NO_STRIP);
 	sector += get_start_sect(bdev);
-	if (disk->fops->get_striping && view->depth < BLK_STRIPING_MAX_DEPTH) {
-		view->depth++;
+	if (disk->fops->get_striping && view->ask.depth < BLK_STRIPING_MAX_DEPTH) {
+		view->ask.depth++;
 		disk->fops->get_striping(disk, sector, view);
-		view->depth--;
+		view->ask.depth--;
 	}
 
 	/* An offset written further down is part of view->pos by now. */

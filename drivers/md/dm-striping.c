@@ -17,41 +17,22 @@ static void target_striping(struct dm_target *ti, sector_t sector,
 	view->contiguous = min(view->contiguous, ti->begin + ti->len - sector);
 }
 
-static bool compare_segments(struct dm_table *t, struct dm_target *known,
-			     const struct blk_striping_view *view)
+/* Where the first of the widest segments begins.  It stands for the volume. */
+static sector_t widest_segment(struct dm_table *t, struct blk_striping_view *view)
 {
-	struct blk_striping_view other = { .depth = view->depth };
-	bool alike = true;
-	unsigned int i;
+	unsigned int i, disks = 0;
+	sector_t sector = 0;
 
-	for (i = 0; alike && i < t->num_targets; i++) {
+	for (i = 0; i < t->num_targets; i++) {
 		struct dm_target *ti = dm_table_get_target(t, i);
 
-		if (ti == known)
-			continue;
-		target_striping(ti, ti->begin, &other);
-		/* The zones of one raid0 differ in width. */
-		alike = other.strip_sectors == view->strip_sectors &&
-			(other.disks == view->disks || other.array == view->array);
+		target_striping(ti, ti->begin, view);
+		if (view->array && view->disks > disks) {
+			disks = view->disks;
+			sector = ti->begin;
+		}
 	}
-	blk_striping_reset(&other, BLK_STRIPING_NO_STRIP);
-	return alike;
-}
-
-/*
- * The device has one set of knobs, so its segments need one geometry.  There
- * can be hundreds, so compare them once a second rather than for each window.
- */
-static bool segments_are_alike(struct dm_table *t, struct dm_target *known,
-			       const struct blk_striping_view *view)
-{
-	unsigned long compared_at = READ_ONCE(t->striping_compared_at);
-
-	if (view->survey || !compared_at || jiffies - compared_at > HZ) {
-		WRITE_ONCE(t->striping_alike, compare_segments(t, known, view));
-		WRITE_ONCE(t->striping_compared_at, jiffies);
-	}
-	return READ_ONCE(t->striping_alike);
+	return sector;
 }
 
 void dm_blk_get_striping(struct gendisk *disk, sector_t sector,
@@ -67,12 +48,11 @@ void dm_blk_get_striping(struct gendisk *disk, sector_t sector,
 		return;
 
 	t = dm_get_live_table(md, &srcu_idx);
+	/* The devices below are asked in their own turn. */
+	if (t && view->ask.widest && view->ask.depth == 1)
+		sector = widest_segment(t, view);
 	ti = t ? dm_table_find_target(t, sector) : NULL;
-	if (ti) {
+	if (ti)
 		target_striping(ti, sector, view);
-		if ((view->strip_sectors || view->survey) &&
-		    !segments_are_alike(t, ti, view))
-			blk_striping_reset(view, BLK_STRIPING_UNLIKE_SEGMENTS);
-	}
 	dm_put_live_table(md, srcu_idx);
 }

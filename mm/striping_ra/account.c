@@ -1,8 +1,8 @@
 // SPDX-License-Identifier: GPL-2.0
 /* Counts and traces windows. */
-#include "debug.h"
 #include "decision.h"
 #include "paper.h"
+#include "size.h"
 
 #define CREATE_TRACE_POINTS
 #include <trace/events/striping_ra.h>
@@ -36,6 +36,16 @@ void striping_ra_skip(const struct striping_ra *sra, const char *reason)
 			       sra->next.start, reason);
 }
 
+/* Count a window that is left to mm/readahead.c.  Return false, for the hook. */
+bool striping_ra_leave(const struct striping_ra *sra, enum striping_ra_counter why)
+{
+	striping_ra_count(sra, why, 1);
+	if (why == STRIPING_RA_LEFT_IDLE)
+		trace_striping_ra_skip(sra->dev, sra->ractl->mapping->host->i_ino, sra->index,
+				       "priority");
+	return false;
+}
+
 unsigned int striping_ra_load(const struct striping_ra *sra)
 {
 	struct striping_ra_device *array = striping_ra_device(sra->info.view.array);
@@ -53,37 +63,29 @@ void striping_ra_sample_load(const struct striping_ra *sra)
 			   paper_ra_smooth_load(READ_ONCE(array->load), view->ios, view->members));
 }
 
-static bool ends_aligned(const struct striping_ra *sra)
-{
-	pgoff_t end = sra->next.start + sra->next.size;
-	long past_boundary = end - sra->placed + sra->place.before;
-
-	return sra->aligned && (end >= sra->file_end || !(past_boundary % (long)sra->place.strip));
-}
-
 static void note_used_share(const struct striping_ra *sra)
 {
 	struct striping_ra_device *devices[2];
 
 	for (int i = devices_of(sra, devices); i--; )
 		WRITE_ONCE(devices[i]->unused,
-			   (7 * READ_ONCE(devices[i]->unused) + STRIPING_RA_ALL - sra->used) / 8);
+			   (7 * READ_ONCE(devices[i]->unused) + sra->unused) / 8);
 }
 
-void striping_ra_account(const struct striping_ra *sra)
+/* Count a window, of which @pages had to be read. */
+void striping_ra_account(const struct striping_ra *sra, unsigned int pages, bool aligned)
 {
-	struct blk_striping_cost cost = striping_ra_cost(&sra->info.stack);
 	struct striping_ra_trace trace = {
 		.mode = striping_ra_mode_names[sra->mode],
 		.reason = striping_ra_reason_names[sra->reason],
 		.load = striping_ra_load(sra) >> STRIPING_RA_LOAD_SHIFT,
-		.seek = max(cost.seek, cost.latency) >> PAGE_SECTORS_SHIFT,
-		.used = sra->used * 100 / STRIPING_RA_ALL,
+		.seek = sra->info.stack.width * RA_SEEK_PAGES,
+		.used = 100 - sra->unused * 100 / STRIPING_RA_ALL,
 	};
 
 	striping_ra_count(sra, sra->reason, 1);
-	striping_ra_count(sra, STRIPING_RA_WINDOW_PAGES, sra->next.size);
-	if (ends_aligned(sra))
+	striping_ra_count(sra, STRIPING_RA_WINDOW_PAGES, pages);
+	if (aligned)
 		striping_ra_count(sra, STRIPING_RA_ALIGNED, 1);
 	note_used_share(sra);
 	trace_striping_ra_window(sra->dev, sra->ractl->mapping->host->i_ino, &sra->next, &trace);

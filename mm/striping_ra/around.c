@@ -8,8 +8,7 @@
  * While the count is high, a fault reads only its strip, which one disk has.
  */
 #include "adaptive.h"
-#include "debug.h"
-#include "state.h"
+#include "memory.h"
 
 enum {
 	/* One jump is a header and an index; two are a habit. */
@@ -34,9 +33,11 @@ static bool is_next_to_last(const struct striping_ra *sra)
 static unsigned int count_far_faults(const struct striping_ra *sra)
 {
 	const struct file_ra_state *last = &sra->last;
-	unsigned int far = ra_state_test(last, RA_STATE_AROUND) ? last->adaptive_state[1] : 0;
 	unsigned long reach = 2UL * last->ra_pages;
+	unsigned int far = 0;
 
+	if (ra_state_test(last, RA_STATE_AROUND))
+		far = FIELD_GET(RA_STATE_FAR, last->adaptive_state[0]);
 	if (!last->size || is_next_to_last(sra))
 		return far;
 	if (sra->index + reach - last->start < last->size + 2 * reach)
@@ -78,8 +79,9 @@ bool adaptive_ra_around(struct striping_ra *sra)
 	unsigned int far = count_far_faults(sra);
 	struct file_ra_state *next = &sra->next;
 
-	next->adaptive_state[0] = STRIPING_RA_ADAPTIVE_STATE | RA_STATE_AROUND;
-	next->adaptive_state[1] = far;
+	next->adaptive_state[0] = STRIPING_RA_ADAPTIVE_STATE | RA_STATE_AROUND |
+				  FIELD_PREP(RA_STATE_FAR, far);
+	adaptive_ra_end_stream(sra->ractl->mapping, &sra->last);
 
 	if (sra->index < sra->file_end && should_shrink(sra, far) &&
 	    striping_ra_open(sra, sra->index)) {
@@ -93,6 +95,5 @@ bool adaptive_ra_around(struct striping_ra *sra)
 	}
 
 	WRITE_ONCE(sra->ractl->ra->adaptive_state[0], next->adaptive_state[0]);
-	WRITE_ONCE(sra->ractl->ra->adaptive_state[1], far);
-	return false;
+	return striping_ra_leave(sra, STRIPING_RA_LEFT_AROUND);
 }

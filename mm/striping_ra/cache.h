@@ -12,9 +12,7 @@ static inline bool ra_cache_has(struct address_space *mapping, pgoff_t index)
 }
 
 unsigned long ra_cache_history(struct address_space *mapping, pgoff_t index, unsigned long max);
-unsigned long ra_cache_long_history(struct address_space *mapping, pgoff_t index);
-pgoff_t ra_cache_next_hole(struct address_space *mapping, struct folio *folio,
-			   unsigned long max);
+pgoff_t ra_cache_first_hole(struct address_space *mapping, pgoff_t index, unsigned long max);
 unsigned int ra_cache_missing(struct address_space *mapping, pgoff_t start, pgoff_t end);
 
 #endif /* _MM_STRIPING_RA_CACHE_H */

@@ -22,13 +22,11 @@
  * @info: The array on which the window starts.
  * @bdev: The device again, once the file system has mapped the window.
  * @aligned: The window is to be fitted to strips.
- * @sector: The sector of @bdev that was located last.
  * @placed: The page that was located last.
  * @place: Its place in its strip, if @aligned.
  * @next: The window, and with it the file's next state.
  * @reason: Why the window has its size.
- * @used: The used share that went into it.
- * @window: What the block layer saw of it.
+ * @unused: The share of its user's recent readahead that went unread.
  */
 struct striping_ra {
 	struct readahead_control *ractl;
@@ -44,14 +42,12 @@ struct striping_ra {
 	struct blk_striping_info info;
 	struct block_device *bdev;
 	bool aligned;
-	sector_t sector;
 	pgoff_t placed;
 	struct strip_place place;
 
 	struct file_ra_state next;
 	enum striping_ra_reason reason;
-	unsigned int used;
-	struct blk_striping_window window;
+	unsigned int unused;
 };
 
 static inline pgoff_t striping_ra_file_end(const struct address_space *mapping)
@@ -69,20 +65,6 @@ static inline bool striping_ra_hinted(const struct striping_ra *sra,
 				      unsigned int hints)
 {
 	return sra->ractl->_hints & hints;
-}
-
-static inline bool striping_ra_nowait(const struct striping_ra *sra)
-{
-	return striping_ra_hinted(sra, STRIPING_RA_READ) &&
-	       !striping_ra_hinted(sra, STRIPING_RA_MAY_WAIT);
-}
-
-/* If the inode is locked it may be by this reader, and writers would wait. */
-static inline bool striping_ra_may_sleep(const struct striping_ra *sra)
-{
-	return striping_ra_hinted(sra, STRIPING_RA_UNLOCKED) ||
-	       (striping_ra_hinted(sra, STRIPING_RA_MAY_WAIT) &&
-		!inode_is_locked(sra->ractl->mapping->host));
 }
 
 static inline bool striping_ra_cached(const struct striping_ra *sra, pgoff_t index)
@@ -115,14 +97,10 @@ static inline unsigned int striping_ra_knob(const struct striping_ra *sra,
 	return blk_striping_knob(&sra->info, knob);
 }
 
-static inline bool striping_ra_written(const struct striping_ra *sra,
-				       enum blk_striping_knob knob)
-{
-	return sra->info.view.written[knob] != BLK_STRIPING_AUTO;
-}
-
 /* map.c */
 bool striping_ra_open(struct striping_ra *sra, pgoff_t start);
+bool striping_ra_find_place(const struct striping_ra *sra, pgoff_t index,
+			    struct strip_place *place);
 bool striping_ra_locate(struct striping_ra *sra, pgoff_t index);
 unsigned int striping_ra_max(const struct striping_ra *sra, bool *small);
 void striping_ra_trim(struct striping_ra *sra);
@@ -133,16 +111,16 @@ void striping_ra_count(const struct striping_ra *sra, unsigned int counter,
 void striping_ra_skip(const struct striping_ra *sra, const char *reason);
 unsigned int striping_ra_load(const struct striping_ra *sra);
 void striping_ra_sample_load(const struct striping_ra *sra);
-void striping_ra_account(const struct striping_ra *sra);
+bool striping_ra_leave(const struct striping_ra *sra, enum striping_ra_counter why);
+void striping_ra_account(const struct striping_ra *sra, unsigned int pages, bool aligned);
 
 /* submit.c */
-void striping_ra_publish(const struct striping_ra *sra);
 unsigned int striping_ra_submit(struct striping_ra *sra, unsigned int order);
 
 /* The modes.  Each returns false to leave the window to its caller. */
 bool paper_ra_stream(struct striping_ra *sra);
 bool adaptive_ra_stream(struct striping_ra *sra);
-void adaptive_ra_end_stream(struct file *file, const struct file_ra_state *ra);
+void adaptive_ra_end_stream(struct address_space *mapping, const struct file_ra_state *ra);
 bool adaptive_ra_around(struct striping_ra *sra);
 bool adaptive_ra_willneed(struct striping_ra *sra, unsigned long nr_pages);
 

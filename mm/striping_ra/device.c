@@ -4,17 +4,15 @@
 #include <linux/slab.h>
 #include <linux/sysfs.h>
 
-#include "debug.h"
 #include "device.h"
-#include "gate.h"
 #include "hooks.h"
+#include "size.h"
 
 #define PAGE_KB	(PAGE_SIZE / SZ_1K)
 
 static const char *const state_names[] = {
 	[BLK_STRIPING_NO_STRIP]		= "no-strip",
 	[BLK_STRIPING_UNKNOWN_MAPPING]	= "unknown-mapping",
-	[BLK_STRIPING_UNLIKE_SEGMENTS]	= "unlike-segments",
 	[BLK_STRIPING_SMALL_STRIP]	= "small-strip",
 	[BLK_STRIPING_DEGRADED]		= "degraded",
 	[BLK_STRIPING_RESHAPING]	= "reshaping",
@@ -48,12 +46,15 @@ const char *const striping_ra_reason_names[STRIPING_RA_NR_REASONS] = {
 	[STRIPING_RA_BY_STOP]		= "stop",
 };
 
-static void free_device(struct striping_ra_device *device)
-{
-	if (device && device->gate)
-		ra_gate_put(device->gate);
-	kfree(device);
-}
+static const char *const left_names[STRIPING_RA_NR_COUNTERS] = {
+	[STRIPING_RA_LEFT_RANDOM]	= "random",
+	[STRIPING_RA_LEFT_SMALL]	= "small",
+	[STRIPING_RA_LEFT_IDLE]		= "idle",
+	[STRIPING_RA_LEFT_ERROR]	= "error",
+	[STRIPING_RA_LEFT_AROUND]	= "around",
+	[STRIPING_RA_LEFT_HINT]		= "hint",
+	[STRIPING_RA_LEFT_MAPPING]	= "mapping",
+};
 
 /* Return NULL if there is no memory for it. */
 struct striping_ra_device *striping_ra_device(struct backing_dev_info *bdi)
@@ -64,16 +65,14 @@ struct striping_ra_device *striping_ra_device(struct backing_dev_info *bdi)
 		return device;
 
 	device = kzalloc(sizeof(*device), GFP_NOWAIT);
-	if (device)
-		device->gate = ra_gate_alloc(GFP_NOWAIT);
-	if (!device || !device->gate || cmpxchg(&bdi->striping_ra, NULL, device))
-		free_device(device);
+	if (device && cmpxchg(&bdi->striping_ra, NULL, device))
+		kfree(device);
 	return READ_ONCE(bdi->striping_ra);
 }
 
 void striping_ra_release_bdi(struct backing_dev_info *bdi)
 {
-	free_device(bdi->striping_ra);
+	kfree(bdi->striping_ra);
 }
 
 static const struct striping_ra_device *device_or_blank(struct backing_dev_info *bdi)
@@ -98,33 +97,74 @@ static int emit_counters(const struct striping_ra_device *device, char *page, in
 			     windows, count[STRIPING_RA_WINDOW_PAGES] * PAGE_KB);
 	len += sysfs_emit_at(page, len, "aligned %llu\nunmapped %llu\n",
 			     count[STRIPING_RA_ALIGNED], count[STRIPING_RA_UNMAPPED]);
-	len += sysfs_emit_at(page, len, "lost_kb %llu\n", count[STRIPING_RA_LOST_PAGES] * PAGE_KB);
-	len += sysfs_emit_at(page, len, "waits %llu\n", count[STRIPING_RA_WAITS]);
+	len += sysfs_emit_at(page, len, "lost_kb %llu\nwaits 0\n",
+			     count[STRIPING_RA_LOST_PAGES] * PAGE_KB);
 	for (i = 0; i < STRIPING_RA_NR_REASONS; i++)
 		len += sysfs_emit_at(page, len, "by_%s %llu\n",
 				     striping_ra_reason_names[i], count[i]);
 	return len;
 }
 
+static int emit_left(const struct striping_ra_device *device, char *page, int len)
+{
+	for (int i = STRIPING_RA_LEFT_RANDOM; i < STRIPING_RA_NR_COUNTERS; i++)
+		len += sysfs_emit_at(page, len, "left_%s %llu\n", left_names[i],
+				     (u64)atomic64_read(&device->counters[i]));
+	return len;
+}
+
+static const char *state_name(struct gendisk *disk, const struct blk_striping_info *info)
+{
+	if (info->state != BLK_STRIPING_ACTIVE)
+		return state_names[info->state];
+	if (!get_capacity(disk))
+		return "empty";
+	return READ_ONCE(disk->bdi->ra_pages) ? "active" : "no-readahead";
+}
+
+static const char *pace_name(const struct blk_striping_info *info)
+{
+	if (info->state != BLK_STRIPING_ACTIVE ||
+	    blk_striping_knob(info, BLK_STRIPING_MODE) != STRIPING_RA_ADAPTIVE)
+		return "off";
+	if (!info->stack.width)
+		return "flash";
+	return info->stack.arbitrated ? "scheduler" : "active";
+}
+
+static int emit_pace(const struct blk_striping_info *info, char *page, int len)
+{
+	const struct blk_pace_stat *pace = &info->stack.pace;
+
+	len += sysfs_emit_at(page, len, "pace %s\nheld_kb %llu\nflight_kb %llu\n",
+			     pace_name(info), pace->held / 2, pace->in_flight / 2);
+	return len + sysfs_emit_at(page, len, "paced_kb %llu\nneighbours %llu\nlate %llu\n",
+				   pace->paced / 2, pace->neighbours, pace->late);
+}
+
 ssize_t striping_ra_stat_show(struct gendisk *disk, char *page)
 {
 	const struct striping_ra_device *device = device_or_blank(disk->bdi);
-	struct blk_striping_info info = { .view.survey = true };
-	struct blk_striping_cost cost;
+	int written = blk_striping_own_knob(disk, BLK_STRIPING_MODE);
+	struct blk_striping_info info = { .view.ask.fresh = true };
 	u64 load;
 	int len;
 
 	blk_striping_lookup(&info, disk->part0, 0);
-	cost = striping_ra_cost(&info.stack);
 	load = READ_ONCE(device_or_blank(info.view.array)->load);
 
 	len = sysfs_emit(page, "state %s\nload %llu.%02u\n",
-			 state_names[info.state], load >> STRIPING_RA_LOAD_SHIFT,
+			 state_name(disk, &info), load >> STRIPING_RA_LOAD_SHIFT,
 			 (u32)(load * 100 >> STRIPING_RA_LOAD_SHIFT) % 100);
 	len = emit_counters(device, page, len);
-	len += sysfs_emit_at(page, len, "alignment %s\nseek_kb %u\nused_percent %u\n",
-			     state_names[info.view.alignment], max(cost.seek, cost.latency) / 2,
+	len += sysfs_emit_at(page, len, "alignment %s\nseek_kb %lu\nused_percent %u\n",
+			     state_names[info.view.alignment],
+			     info.stack.width * RA_SEEK_PAGES * PAGE_KB,
 			     100 - READ_ONCE(device->unused) * 100 / STRIPING_RA_ALL);
+	len += sysfs_emit_at(page, len, "written_mode %s\n",
+			     written < 0 ? "auto" : striping_ra_mode_names[written]);
+	len = emit_left(device, page, len);
+	len = emit_pace(&info, page, len);
 	blk_striping_release(&info);
 	return len;
 }

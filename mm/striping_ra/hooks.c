@@ -17,10 +17,9 @@
  *
  *	hooks.c		is the file on such an array, and in which mode?
  *	stream.c	who reads, and how far has it come?
- *	size.c		how large should its window be?  Start reading there.
- *	gate.c		may the window go now?
- *	map.c		where are the strips?
- *	submit.c	hand the window to the file system
+ *	adaptive.c	gathers the facts, from map.c, habit.c and memory.c
+ *	size.c		the window.  Start reading there.
+ *	submit.c	hands it to the file system, and never waits for a turn
  *
  * paper*.c stand in for the three in the middle in the basic and extended modes.
  */
@@ -35,7 +34,6 @@ static void take_snapshot(struct striping_ra *sra, unsigned long req_count)
 	sra->last = data_race(*ractl->ra);
 	barrier();
 	sra->file_end = striping_ra_file_end(ractl->mapping);
-	sra->used = STRIPING_RA_ALL;
 
 	/* A fault passes the maximum as its request, but needs one page. */
 	if (!striping_ra_hinted(sra, STRIPING_RA_READ))
@@ -43,13 +41,12 @@ static void take_snapshot(struct striping_ra *sra, unsigned long req_count)
 	sra->request = clamp(req_count, 1, STRIPING_RA_MAX_PAGES);
 }
 
-/* Spares random reads the lookup.  mm/readahead.c reads them as they are. */
+/* mm/readahead.c reads such a miss as it is, and leaves the file's state alone. */
 static bool is_standalone(const struct striping_ra *sra)
 {
-	return !sra->marker && !striping_ra_adjacent(sra) && !striping_ra_has_state(&sra->last) &&
-	       sra->index - sra->last.start > sra->last.size &&
+	return !sra->marker && !striping_ra_adjacent(sra) &&
 	       sra->request <= sra->last.ra_pages &&
-	       !striping_ra_cached(sra, sra->index - 1);
+	       ra_cache_history(sra->ractl->mapping, sra->index, sra->request + 1) <= sra->request;
 }
 
 /* Call under rcu_read_lock(). */
@@ -83,7 +80,13 @@ static bool open_device(struct striping_ra *sra)
 	sra->bdi = bdi_get(bdev->bd_disk->bdi);
 	blk_striping_lookup(&sra->info, bdev, 0);
 	sra->mode = striping_ra_knob(sra, BLK_STRIPING_MODE);
-	return sra->info.state == BLK_STRIPING_ACTIVE;
+	if (sra->mode == STRIPING_RA_OFF || sra->info.state == BLK_STRIPING_OFF)
+		return false;
+	/* An error has lowered the file's maximum, so as not to hit the bad spot again. */
+	if (sra->last.intact_size == STRIPING_RA_FAILED)
+		return striping_ra_leave(sra, STRIPING_RA_LEFT_ERROR);
+	/* The paper's modes need strips, which another segment of a volume may have. */
+	return sra->info.state == BLK_STRIPING_ACTIVE || sra->info.stack.array;
 }
 
 static void close_device(struct striping_ra *sra)
@@ -96,9 +99,9 @@ static void close_device(struct striping_ra *sra)
 /* The usual ramp never shrinks a window, so it must not inherit one of ours. */
 static void hand_back(struct file_ra_state *ra)
 {
-	unsigned int size, kept;
+	unsigned int size, kept, intact = READ_ONCE(ra->intact_size);
 
-	if (!READ_ONCE(ra->intact_size))
+	if (!intact || intact == STRIPING_RA_FAILED)
 		return;
 
 	size = READ_ONCE(ra->size);
@@ -109,6 +112,12 @@ static void hand_back(struct file_ra_state *ra)
 	WRITE_ONCE(ra->intact_size, 0);
 }
 
+void striping_ra_error(struct file_ra_state *ra)
+{
+	hand_back(ra);
+	WRITE_ONCE(ra->intact_size, STRIPING_RA_FAILED);
+}
+
 static noinline bool decide(struct readahead_control *ractl, struct folio *marker,
 			    unsigned long req_count)
 {
@@ -116,18 +125,17 @@ static noinline bool decide(struct readahead_control *ractl, struct folio *marke
 	bool done;
 
 	take_snapshot(&sra, req_count);
-	if (is_standalone(&sra))
-		return false;
-
 	if (!open_device(&sra))
 		done = false;
 	else if (sra.mode == STRIPING_RA_ADAPTIVE)
 		done = adaptive_ra_stream(&sra);
+	else if (is_standalone(&sra))
+		done = striping_ra_leave(&sra, STRIPING_RA_LEFT_RANDOM);
 	else
 		done = paper_ra_stream(&sra);
 	close_device(&sra);
 
-	if (!done)
+	if (!done && sra.last.intact_size && !is_standalone(&sra))
 		hand_back(ractl->ra);
 	return done;
 }
@@ -159,10 +167,14 @@ bool striping_ra_around(struct readahead_control *ractl)
 
 	sra = (struct striping_ra) { .ractl = ractl };
 	take_snapshot(&sra, 1);
-	if (open_device(&sra) && sra.mode == STRIPING_RA_ADAPTIVE)
-		done = adaptive_ra_around(&sra);
-	else
+	if (!open_device(&sra)) {
 		hand_back(ractl->ra);
+	} else if (sra.mode == STRIPING_RA_ADAPTIVE) {
+		done = adaptive_ra_around(&sra);
+	} else {
+		striping_ra_leave(&sra, STRIPING_RA_LEFT_AROUND);
+		hand_back(ractl->ra);
+	}
 	close_device(&sra);
 	return done;
 }
@@ -170,25 +182,30 @@ bool striping_ra_around(struct readahead_control *ractl)
 bool striping_ra_willneed(struct file *file, pgoff_t index, unsigned long nr_pages)
 {
 	DEFINE_READAHEAD(ractl, file, &file->f_ra, file->f_mapping, index);
-	unsigned int usual = READ_ONCE(file->f_ra.ra_pages);
 	struct striping_ra sra;
 	bool done;
 
 	/* A directory cannot be read this way. */
-	if (!usual || nr_pages <= usual || !file->f_mapping->a_ops->readahead ||
+	if (!READ_ONCE(file->f_ra.ra_pages) || !file->f_mapping->a_ops->readahead ||
 	    !is_possible(file->f_mapping))
 		return false;
 
+	ractl._hints = STRIPING_RA_MAY_WAIT;
 	sra = (struct striping_ra) { .ractl = &ractl };
 	take_snapshot(&sra, 1);
-	done = open_device(&sra) && sra.mode == STRIPING_RA_ADAPTIVE &&
-	       adaptive_ra_willneed(&sra, nr_pages);
+	if (!open_device(&sra))
+		done = false;
+	else if (sra.mode == STRIPING_RA_ADAPTIVE)
+		done = adaptive_ra_willneed(&sra, nr_pages);
+	else
+		done = striping_ra_leave(&sra, STRIPING_RA_LEFT_HINT);
 	close_device(&sra);
 	return done;
 }
 
 void __striping_ra_close(struct file *file)
 {
-	adaptive_ra_end_stream(file, &file->f_ra);
+	/* i_size_read() must not interrupt i_size_write(). */
+	if (in_task())
+		adaptive_ra_end_stream(file->f_mapping, &file->f_ra);
 }
-EXPORT_SYMBOL_GPL(__striping_ra_close);

@@ -3,28 +3,12 @@
 #ifndef _MM_STRIPING_RA_HOOKS_H
 #define _MM_STRIPING_RA_HOOKS_H
 
-#include <linux/pagemap.h>
 #include <linux/striping_ra.h>
-#include <linux/wait_bit.h>
 
 #ifdef CONFIG_STRIPING_AWARE_READAHEAD
 
-/*
- * readahead_control._hints.  Callers that give none keep the usual windows:
- * their file can be NULL, or belong to another mapping.
- */
-enum {
-	STRIPING_RA_READ	= BIT(0),
-	STRIPING_RA_FAULT	= BIT(1),
-	/* The fault is in an MADV_SEQUENTIAL mapping. */
-	STRIPING_RA_SEQUENTIAL	= BIT(2),
-	/* The caller would sleep on the I/O anyway, and holds no mm lock. */
-	STRIPING_RA_MAY_WAIT	= BIT(3),
-	/* Nor does it hold the inode's lock. */
-	STRIPING_RA_UNLOCKED	= BIT(4),
-	/* The window being read is fitted to the strips. */
-	STRIPING_RA_FITTED	= BIT(5),
-};
+/* ->intact_size after a read error.  The file then keeps the usual readahead. */
+#define STRIPING_RA_FAILED	BIT(30)
 
 /* Not every caller of file_ra_state_init() has zeroed the state. */
 static inline void striping_ra_init(struct file_ra_state *ra)
@@ -54,13 +38,10 @@ static inline void striping_ra_hint_fault(struct readahead_control *ractl,
 		ractl->_hints |= STRIPING_RA_MAY_WAIT;
 }
 
-/*
- * Pages have been added to @mapping, which a reader at the gate may want.  No
- * barrier: a reader who misses this goes on when its turn comes.
- */
-static inline void striping_ra_arrived(struct address_space *mapping)
+/* The folios of @ractl were not cached, and are about to be read. */
+static inline void striping_ra_reading(struct readahead_control *ractl)
 {
-	wake_up_var(mapping);
+	ractl->_nr_read += readahead_count(ractl);
 }
 
 /*
@@ -85,8 +66,14 @@ bool striping_ra_marker(struct readahead_control *ractl, struct folio *folio,
 bool striping_ra_around(struct readahead_control *ractl);
 bool striping_ra_willneed(struct file *file, pgoff_t index, unsigned long nr_pages);
 
-/* The reader has just been held up by I/O. */
-void striping_ra_waited(struct file_ra_state *ra);
+void striping_ra_error(struct file_ra_state *ra);
+void __striping_ra_retry(struct file *file, struct folio *failed);
+
+static inline void striping_ra_retry(struct file *file, struct folio *failed)
+{
+	if (file && striping_ra_has_state(&file->f_ra))
+		__striping_ra_retry(file, failed);
+}
 
 void striping_ra_release_bdi(struct backing_dev_info *bdi);
 
@@ -136,11 +123,15 @@ static inline bool striping_ra_willneed(struct file *file, pgoff_t index,
 	return false;
 }
 
-static inline void striping_ra_arrived(struct address_space *mapping)
+static inline void striping_ra_reading(struct readahead_control *ractl)
 {
 }
 
-static inline void striping_ra_waited(struct file_ra_state *ra)
+static inline void striping_ra_error(struct file_ra_state *ra)
+{
+}
+
+static inline void striping_ra_retry(struct file *file, struct folio *failed)
 {
 }
 

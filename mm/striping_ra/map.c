@@ -1,10 +1,9 @@
 // SPDX-License-Identifier: GPL-2.0
 /* Maps a window onto the strips, and keeps it within the file and the knobs. */
-#include "debug.h"
 #include "decision.h"
 #include "paper.h"
 
-static int map_page(struct striping_ra *sra, pgoff_t index, struct ra_extent *extent)
+static int map_page(const struct striping_ra *sra, pgoff_t index, struct ra_extent *extent)
 {
 	return ra_bmap(sra->ractl->mapping, (loff_t)index << PAGE_SHIFT,
 		       STRIPING_RA_MAX_BYTES, extent);
@@ -21,21 +20,20 @@ static bool has_strips(const struct striping_ra *sra, const struct blk_striping_
 	       striping_ra_uses(STRIPING_RA_USE_ALIGNMENT);
 }
 
-static bool place(struct striping_ra *sra, pgoff_t index, const struct ra_extent *extent,
-		  const struct blk_striping_view *view)
+static bool place_in(const struct striping_ra *sra, const struct ra_extent *extent,
+		     const struct blk_striping_view *view, struct strip_place *place)
 {
-	sra->sector = extent->sector;
 	if (!has_strips(sra, view))
 		return false;
 
-	sra->place = strip_place(view->pos, min(view->contiguous, extent->len >> SECTOR_SHIFT),
-				 view->strip_sectors);
-	sra->placed = index;
+	*place = strip_place(view->pos, min(view->contiguous, extent->len >> SECTOR_SHIFT),
+			     view->strip_sectors);
 	return true;
 }
 
 /* Place a later page of the window, which stays with the array it starts on. */
-bool striping_ra_locate(struct striping_ra *sra, pgoff_t index)
+bool striping_ra_find_place(const struct striping_ra *sra, pgoff_t index,
+			    struct strip_place *place)
 {
 	struct blk_striping_view view = { };
 	struct ra_extent extent;
@@ -45,9 +43,18 @@ bool striping_ra_locate(struct striping_ra *sra, pgoff_t index)
 		return false;
 
 	blk_striping_forward(&view, extent.bdev, extent.sector);
-	found = place(sra, index, &extent, &view);
+	found = place_in(sra, &extent, &view, place);
 	blk_striping_reset(&view, BLK_STRIPING_NO_STRIP);
 	return found;
+}
+
+/* The same, into @sra->place. */
+bool striping_ra_locate(struct striping_ra *sra, pgoff_t index)
+{
+	if (!striping_ra_find_place(sra, index, &sra->place))
+		return false;
+	sra->placed = index;
+	return true;
 }
 
 /* The adaptive mode needs no block map, but leaves holes to mm/readahead.c. */
@@ -60,8 +67,10 @@ static bool find_array(struct striping_ra *sra)
 		return err == -EOPNOTSUPP && sra->mode == STRIPING_RA_ADAPTIVE;
 
 	sra->bdev = extent.bdev;
+	sra->info.view.ask.count = true;
 	blk_striping_lookup(&sra->info, extent.bdev, extent.sector);
-	sra->aligned = place(sra, sra->next.start, &extent, &sra->info.view);
+	sra->placed = sra->next.start;
+	sra->aligned = place_in(sra, &extent, &sra->info.view, &sra->place);
 	return sra->info.state == BLK_STRIPING_ACTIVE &&
 	       (sra->aligned || sra->mode == STRIPING_RA_ADAPTIVE);
 }
@@ -83,6 +92,7 @@ bool striping_ra_open(struct striping_ra *sra, pgoff_t start)
 unsigned int striping_ra_max(const struct striping_ra *sra, bool *small)
 {
 	unsigned int threshold = striping_ra_knob(sra, BLK_STRIPING_THRESHOLD);
+	unsigned int small_kb = striping_ra_knob(sra, BLK_STRIPING_SMALL_KB);
 	unsigned int strip = sra->info.view.strip_sectors >> PAGE_SECTORS_SHIFT ?:
 			     STRIPING_RA_NOMINAL_STRIP >> PAGE_SHIFT;
 	u64 pages;
@@ -90,13 +100,9 @@ unsigned int striping_ra_max(const struct striping_ra *sra, bool *small)
 	*small = sra->mode == STRIPING_RA_BASIC ||
 		 paper_ra_crowded(striping_ra_load(sra), threshold);
 	if (*small)
-		pages = striping_ra_knob(sra, BLK_STRIPING_SMALL_KB) >> (PAGE_SHIFT - 10) ?: strip;
+		pages = min(small_kb >> (PAGE_SHIFT - 10) ?: strip, sra->last.ra_pages);
 	else
 		pages = (u64)striping_ra_knob(sra, BLK_STRIPING_FACTOR) * strip;
-
-	/* An I/O error quarters ra_pages, which a hint may have doubled. */
-	if (*small || sra->last.ra_pages <= striping_ra_usual(sra) / 2)
-		pages = min_t(u64, pages, sra->last.ra_pages);
 	return clamp_t(u64, pages, 1, STRIPING_RA_MAX_PAGES);
 }
 

@@ -20,7 +20,6 @@ struct ra_memory {
 
 struct ra_memory ra_memory_get(bool may_wait);
 void ra_memory_tick(const struct ra_memory *memory, unsigned int pages);
-u16 ra_memory_stamp(const struct ra_memory *memory);
-unsigned long ra_memory_aged(const struct ra_memory *memory, u16 stamp);
+u32 ra_memory_stamp(const struct ra_memory *memory);
 
 #endif /* _MM_STRIPING_RA_MEMORY_H */

@@ -74,8 +74,6 @@ static bool miss(struct striping_ra *sra)
 							  next->size / 2;
 	} else {
 		history = ra_cache_history(sra->ractl->mapping, sra->index, max + 1);
-		if (history <= request)
-			return false;
 		if (history == sra->index)
 			history *= 2;
 		fit(sra, min(history + request, max), max);
@@ -105,10 +103,11 @@ static bool marker(struct striping_ra *sra)
 		intact = last_intact_size(&sra->last);
 	} else {
 		/* Another stream has used the descriptor since. */
-		start = ra_cache_next_hole(sra->ractl->mapping, sra->marker, longest_window(sra));
+		start = ra_cache_first_hole(sra->ractl->mapping, folio_next_index(sra->marker),
+					    longest_window(sra));
 		intact = start - sra->index + sra->request;
 	}
-	if (!start || start >= sra->file_end)
+	if (start >= sra->file_end)
 		return true;
 
 	if (!striping_ra_open(sra, start))
@@ -126,7 +125,7 @@ bool paper_ra_stream(struct striping_ra *sra)
 {
 	/* Such a marker comes from read-around, which must not grow. */
 	if (!striping_ra_hinted(sra, STRIPING_RA_READ | STRIPING_RA_SEQUENTIAL))
-		return false;
+		return striping_ra_leave(sra, STRIPING_RA_LEFT_MAPPING);
 	if (sra->index >= sra->file_end)
 		return false;
 

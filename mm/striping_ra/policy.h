@@ -14,7 +14,10 @@ enum {
 	STRIPING_RA_ALL = 1024,
 };
 
-/* Why a window has its size.  The admin guide explains each. */
+/*
+ * Why a window has its size.  The admin guide explains each.  No window has
+ * ALONE, LINE, SHARED or HELD, but programs look for them in the stat file.
+ */
 enum striping_ra_reason {
 	STRIPING_RA_BY_FIRST,
 	STRIPING_RA_BY_HISTORY,

@@ -2,65 +2,78 @@
 #ifndef _MM_STRIPING_RA_SIZE_H
 #define _MM_STRIPING_RA_SIZE_H
 
-#include "policy.h"
+#include "habit.h"
 
-/* The last two of a stream may be in flight while it makes the next. */
-#define RA_SIZE_LONE_WINDOWS	3
+/* What one rotating disk could have read in the time of a seek. */
+#define RA_SEEK_PAGES	((SZ_1M + SZ_512K) >> PAGE_SHIFT)
+
+enum ra_stream_kind {
+	/* The window is the stream's first. */
+	RA_STREAM_NEW,
+	/* It follows the last one. */
+	RA_STREAM_KNOWN,
+	/* Pages of the last one vanished unread, so the stream starts again. */
+	RA_STREAM_LOST,
+	/* The program has asked for it. */
+	RA_STREAM_HINT,
+};
 
 /**
  * struct ra_size_facts - What a window depends on.  Sizes are in pages.
- * @seek: The seek size, see size.c.
- * @latency: What the array could read while it starts on a request.
- * @rate: What one stream can get in a second.  0 if unknown.
- * @width: The disks that it takes for that, at least 1.
- * @copies: How many streams can get that at once.
- * @queues: What the disks' queues can hold of one stream.  0 if unknown.
- * @readers: The streams that have a window in flight or wait to, at least 1.
- * @alone: The array's last windows were all this stream's.
- * @shared: Tasks have lately waited for I/O other than windows.
- * @paced: Some stream lately kept a pace of its own, and so has deadlines.
- * @patience: How many times the default wait the administrator allows.
- * @usual: The largest window that mm/readahead.c would read.
- * @stock: The window that it would read now.
- * @consumed: What the stream has read.
- * @used: The share of recent readahead that was read, of STRIPING_RA_ALL.
- * @memory: The most that the page cache can keep for this stream.
+ * @kind: What the reader is.
+ * @start: Where the window starts, at a multiple of @folio.
+ * @rest: The rest of the file from there, or of the range that was asked for.
+ * @wanted: How much of that the reader is about to wait for.
+ * @before: The part of the stream before @start.
+ * @consumed: How much of that has been read.
+ * @stock: The window that mm/readahead.c would read now.
+ * @habit: How far this user's streams go.
+ * @last: The stream's last window, or 0.
+ * @last_ms: How long ago that was made.
+ * @aged: What all streams have read ahead since, this one included.
+ * @room: The memory that readahead can pass through.
+ * @cgroup: That is a cgroup's, not the machine's.
+ * @seek: The seek size; 0 on flash.
  * @max: The most that the settings allow.
- * @request: What the reader asks for, and gets in any case.
+ * @folio: The smallest folio of the file.
+ * @places: Where @start and the next extent lie in their strips; zeroed if unknown.
  */
 struct ra_size_facts {
-	unsigned int seek;
-	unsigned int latency;
-	unsigned int rate;
-	unsigned int width;
-	unsigned int copies;
-	unsigned int queues;
-	unsigned int readers;
-	bool alone;
-	bool shared;
-	bool paced;
-	unsigned int patience;
-	unsigned int usual;
-	unsigned int stock;
+	enum ra_stream_kind kind;
+	pgoff_t start;
+	pgoff_t rest;
+	unsigned int wanted;
+	unsigned int before;
 	unsigned int consumed;
-	unsigned int used;
-	unsigned int memory;
+	unsigned int stock;
+	struct ra_habit habit;
+
+	unsigned int last;
+	unsigned int last_ms;
+	unsigned long aged;
+	unsigned long room;
+	bool cgroup;
+
+	unsigned int seek;
 	unsigned int max;
-	unsigned int request;
+	unsigned int folio;
+	struct strip_place places[2];
 };
 
-struct ra_size {
-	unsigned int pages;
+/**
+ * struct ra_window - What is read.
+ * @start: Its first page.
+ * @size: Its pages; 0 to read nothing for now.
+ * @async_size: How far before its end the marker lies; 0 for no marker.
+ * @reason: What set @size.
+ */
+struct ra_window {
+	pgoff_t start;
+	unsigned int size;
+	unsigned int async_size;
 	enum striping_ra_reason reason;
 };
 
-struct ra_size ra_size_window(const struct ra_size_facts *facts);
-unsigned int ra_size_unproven(const struct ra_size_facts *facts);
-unsigned int ra_size_willneed(const struct ra_size_facts *facts, bool whole_file);
-unsigned int ra_size_queue(const struct ra_size_facts *facts, unsigned int window);
-bool ra_size_one_at_a_time(const struct ra_size_facts *facts, unsigned int window);
-unsigned int ra_size_memory(unsigned long room, unsigned int consumed, unsigned long aged);
-unsigned int ra_size_fit(unsigned int size, unsigned int least, unsigned int most,
-			 const struct strip_place *last);
+struct ra_window ra_size_window(const struct ra_size_facts *facts);
 
 #endif /* _MM_STRIPING_RA_SIZE_H */

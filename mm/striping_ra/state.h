@@ -1,45 +1,34 @@
 /* SPDX-License-Identifier: GPL-2.0 */
-/*
- * The adaptive mode's state in struct file_ra_state.  The first word has the
- * fields below.  The second counts the pages of the stream before ->start, or
- * after a read-around the faults that were far from the one before.
- */
+/* The adaptive mode's state in struct file_ra_state.  It describes the last window. */
 #ifndef _MM_STRIPING_RA_STATE_H
 #define _MM_STRIPING_RA_STATE_H
 
 #include <linux/bitfield.h>
-#include <linux/jiffies.h>
 #include <linux/striping_ra.h>
 
-/* The last window was throttled, idle-class or served by flash. */
-#define RA_STATE_HELD		BIT(30)
-/* A task is waiting to submit the window, or submitting it. */
-#define RA_STATE_BUSY		BIT(29)
-/* The window is a read-around. */
-#define RA_STATE_AROUND		BIT(28)
-/* The stamp is of a cgroup's clock. */
-#define RA_STATE_CGROUP		BIT(27)
-/* Memory was short for the window. */
-#define RA_STATE_SQUEEZED	BIT(26)
-/* When the reader last waited for I/O, see ra_state_now(). */
-#define RA_STATE_WAITED		GENMASK(25, 16)
-/* When the window was made, see ra_memory_stamp(). */
-#define RA_STATE_STAMP		GENMASK(15, 0)
+/* ->adaptive_state[0].  The window is a read-around, or else a stream's. */
+#define RA_STATE_AROUND		BIT(30)
+/* The program asked for it. */
+#define RA_STATE_HINT		BIT(29)
+/* A task is submitting it. */
+#define RA_STATE_BUSY		BIT(28)
+/* The stream came from elsewhere, so it does not end with this open file. */
+#define RA_STATE_ADOPTED	BIT(27)
+/* A driver failed the window, and it has been read again. */
+#define RA_STATE_RETRIED	BIT(26)
+/* When it was made, by the clock on the wall and by that of memory.c. */
+#define RA_STATE_TIME		GENMASK(25, 13)
+#define RA_STATE_STAMP		GENMASK(12, 0)
+/* Of a read-around instead, the faults that were far from the one before. */
+#define RA_STATE_FAR		GENMASK(12, 0)
 
-/* The unit of RA_STATE_WAITED, which wraps after 8 s. */
+/* ->adaptive_state[1].  The slot of the reader's habit. */
+#define RA_STATE_HABIT		GENMASK(31, 23)
+/* The pages of the stream before ->start. */
+#define RA_STATE_BEFORE		GENMASK(22, 0)
+
+/* The unit of RA_STATE_TIME, which wraps after a minute. */
 #define RA_STATE_TICK_MS	8
-
-static inline u32 ra_state_now(void)
-{
-	return jiffies_to_msecs(jiffies) / RA_STATE_TICK_MS & FIELD_MAX(RA_STATE_WAITED);
-}
-
-static inline unsigned int ra_state_ms_since_wait(const struct file_ra_state *ra)
-{
-	u32 ticks = ra_state_now() - FIELD_GET(RA_STATE_WAITED, ra->adaptive_state[0]);
-
-	return (ticks & FIELD_MAX(RA_STATE_WAITED)) * RA_STATE_TICK_MS;
-}
 
 static inline bool ra_state_test(const struct file_ra_state *ra, u32 flag)
 {
@@ -51,6 +40,16 @@ static inline bool ra_state_is_stream(const struct file_ra_state *ra)
 	return striping_ra_has_state(ra) && !ra_state_test(ra, RA_STATE_AROUND);
 }
 
+static inline unsigned int ra_state_before(const struct file_ra_state *ra)
+{
+	return FIELD_GET(RA_STATE_BEFORE, ra->adaptive_state[1]);
+}
+
+static inline pgoff_t ra_state_end(const struct file_ra_state *ra)
+{
+	return ra->start + ra->size;
+}
+
 /* Change some bits of a live state, which its sharers may be changing too. */
 static inline void ra_state_update(struct file_ra_state *ra, u32 mask, u32 bits)
 {
@@ -60,5 +59,9 @@ static inline void ra_state_update(struct file_ra_state *ra, u32 mask, u32 bits)
 	       !try_cmpxchg(&ra->adaptive_state[0], &old, (old & ~mask) | bits))
 		;
 }
+
+/* handover.c */
+void ra_handover_leave(struct address_space *mapping, const struct file_ra_state *ra);
+bool ra_handover_find(struct address_space *mapping, pgoff_t end, struct file_ra_state *ra);
 
 #endif /* _MM_STRIPING_RA_STATE_H */

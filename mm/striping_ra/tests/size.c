@@ -1,9 +1,8 @@
 // SPDX-License-Identifier: GPL-2.0
-/* Properties of the adaptive mode's model, over seeded random arrays and readers. */
+/* The adaptive mode's windows: worked examples, and properties of seeded random readers. */
 #include <kunit/test.h>
 
 #include "../size.h"
-#include "../usage.h"
 #include "layout.h"
 
 enum {
@@ -12,232 +11,186 @@ enum {
 	MB	= SZ_1M >> PAGE_SHIFT,
 };
 
-/* One of eight readers of four disks, with nothing else in its way. */
-static const struct ra_size_facts ample = {
-	.seek = 6 * MB, .latency = 8 * MB, .rate = 800 * MB, .copies = 1, .readers = 8,
-	.patience = STRIPING_RA_MAX_FACTOR, .usual = 4 * MB, .stock = 4 * MB,
-	.used = STRIPING_RA_ALL, .memory = STRIPING_RA_MAX_PAGES, .max = STRIPING_RA_MAX_PAGES,
-	.request = 1,
-};
-
-static struct ra_size_facts random_facts(struct rnd_state *rnd)
+/* An unknown user's stream on four disks, at the end of its last window. */
+static struct ra_size_facts stream_at(unsigned int pages)
 {
-	struct ra_size_facts facts = { .patience = 1 };
+	struct ra_size_facts facts = {
+		.kind = RA_STREAM_KNOWN, .start = pages, .rest = ULONG_MAX - pages,
+		.before = pages, .consumed = pages, .stock = MB, .room = ULONG_MAX,
+		.seek = 4 * RA_SEEK_PAGES, .max = STRIPING_RA_MAX_PAGES, .folio = 1,
+	};
 
-	facts.seek = test_random_size(rnd, STRIPING_RA_MAX_PAGES) - 1;
-	facts.latency = test_random_size(rnd, STRIPING_RA_MAX_PAGES) - 1;
-	facts.rate = test_random_size(rnd, UINT_MAX) - 1;
-	facts.copies = test_random_size(rnd, 4);
-	facts.readers = test_random_size(rnd, 10000);
-	facts.alone = !(prandom_u32_state(rnd) % 4);
-	facts.shared = !(prandom_u32_state(rnd) % 4);
-	facts.paced = !(prandom_u32_state(rnd) % 4);
-	facts.usual = test_random_size(rnd, STRIPING_RA_MAX_PAGES);
-	facts.stock = test_random_size(rnd, facts.usual);
-	facts.consumed = test_random_size(rnd, UINT_MAX / 2);
-	facts.used = STRIPING_RA_ALL + 1 - test_random_size(rnd, STRIPING_RA_ALL);
-	facts.memory = STRIPING_RA_MAX_PAGES + 1 - test_random_size(rnd, STRIPING_RA_MAX_PAGES);
-	facts.max = STRIPING_RA_MAX_PAGES + 1 - test_random_size(rnd, STRIPING_RA_MAX_PAGES);
-	facts.request = test_random_size(rnd, facts.stock);
+	ra_habit_init(&facts.habit, false);
 	return facts;
 }
 
-static unsigned int window(const struct ra_size_facts *facts)
+static void teach(struct ra_habit *habit, unsigned int streams, unsigned int read, bool early)
 {
-	return ra_size_window(facts).pages;
+	while (streams--)
+		ra_habit_learn(habit, read, 0, early);
 }
 
-static void window_is_the_square_root(struct kunit *test)
+static struct ra_size_facts random_facts(struct rnd_state *rnd)
 {
-	struct ra_size_facts facts = ample;
+	struct ra_size_facts facts = stream_at(test_random_size(rnd, BIT(23)) - 1);
+	struct test_layout layout = test_random_layout(rnd, prandom_u32_state(rnd) % 2);
 
-	facts.consumed = 24 * MB;
-	KUNIT_EXPECT_EQ(test, window(&facts), 24 * MB);
-	facts.consumed *= 4;
-	KUNIT_EXPECT_EQ(test, window(&facts), 48 * MB);
-	KUNIT_EXPECT_EQ(test, ra_size_window(&facts).reason, STRIPING_RA_BY_HISTORY);
-	facts.consumed *= 100;
-	KUNIT_EXPECT_EQ(test, window(&facts), 96 * MB);
-	KUNIT_EXPECT_EQ(test, ra_size_window(&facts).reason, STRIPING_RA_BY_SEEK);
+	facts.kind = prandom_u32_state(rnd) % (RA_STREAM_HINT + 1);
+	facts.rest = test_random_size(rnd, INT_MAX);
+	facts.consumed -= test_random_size(rnd, facts.before + 1) - 1;
+	facts.stock = test_random_size(rnd, STRIPING_RA_MAX_PAGES);
+	facts.wanted = test_random_size(rnd, STRIPING_RA_MAX_PAGES) - 1;
+	facts.last = test_random_size(rnd, STRIPING_RA_MAX_PAGES) - 1;
+	facts.last_ms = test_random_size(rnd, 65536) - 1;
+	facts.aged = test_random_size(rnd, INT_MAX) - 1;
+	facts.room = test_random_size(rnd, INT_MAX);
+	facts.seek = test_random_size(rnd, STRIPING_RA_MAX_PAGES) - 1;
+	facts.max = test_random_size(rnd, STRIPING_RA_MAX_PAGES);
+	facts.places[0] = test_place(&layout, facts.start);
+	for (int i = prandom_u32_state(rnd) % 4; i > 0; i--)
+		teach(&facts.habit, test_random_size(rnd, 16), test_random_size(rnd, INT_MAX),
+		      prandom_u32_state(rnd) % 2);
+	return facts;
 }
 
-static void window_grows_with_consumption_cost_and_use(struct kunit *test)
+static unsigned int size_of(const struct ra_size_facts *facts)
 {
-	struct rnd_state rnd;
+	return ra_size_window(facts).size;
+}
 
-	prandom_seed_state(&rnd, SEED);
-	for (int i = 0; i < ROUNDS; i++) {
-		struct ra_size_facts facts = random_facts(&rnd);
-		struct ra_size_facts longer = facts, dearer = facts, wasteful = facts;
+#define EXPECT_WINDOW(test, facts, pages, why) do {				\
+	struct ra_window got = ra_size_window(&(facts));			\
+										\
+	KUNIT_EXPECT_EQ(test, got.size, pages);					\
+	KUNIT_EXPECT_EQ(test, got.reason, STRIPING_RA_BY_##why);		\
+} while (0)
 
-		longer.consumed *= 2;
-		dearer.seek = min(2 * facts.seek, STRIPING_RA_MAX_PAGES);
-		wasteful.used /= 2;
-		KUNIT_ASSERT_GE(test, window(&longer), window(&facts));
-		KUNIT_ASSERT_GE(test, window(&dearer), window(&facts));
-		KUNIT_ASSERT_LE(test, window(&wasteful), window(&facts));
+static void an_unknown_user_gets_the_square_root(struct kunit *test)
+{
+	struct ra_size_facts near = stream_at(32 * MB), far = stream_at(128 * MB);
+
+	KUNIT_EXPECT_EQ(test, ra_size_window(&near).reason, STRIPING_RA_BY_HISTORY);
+	KUNIT_EXPECT_GT(test, size_of(&near), 4 * near.seek);
+	KUNIT_EXPECT_LE(test, abs((int)(size_of(&far) - 2 * size_of(&near))), 1);
+}
+
+static void a_user_who_finishes_ramps_up_to_sixteen_seeks(struct kunit *test)
+{
+	struct ra_size_facts facts = stream_at(2 * MB);
+
+	teach(&facts.habit, 20, 1024 * MB, false);
+	EXPECT_WINDOW(test, facts, 8 * MB, RAMP);
+	facts.before = 64 * MB;
+	EXPECT_WINDOW(test, facts, 8 * MB, RAMP);
+	facts.consumed = 64 * MB;
+	EXPECT_WINDOW(test, facts, 16 * facts.seek, SEEK);
+	KUNIT_EXPECT_EQ(test, ra_size_window(&facts).async_size, 8 * facts.seek);
+}
+
+static void a_short_file_is_read_whole_only_for_one_who_finishes(struct kunit *test)
+{
+	struct ra_size_facts facts = stream_at(0);
+
+	facts.kind = RA_STREAM_NEW;
+	facts.rest = 5 * MB;
+	EXPECT_WINDOW(test, facts, facts.stock, FIRST);
+	teach(&facts.habit, 20, 5 * MB, false);
+	EXPECT_WINDOW(test, facts, 5 * MB, EOF);
+	facts.rest = facts.seek + 1;
+	EXPECT_WINDOW(test, facts, facts.stock, FIRST);
+}
+
+static void windows_end_where_nearly_all_streams_stop(struct kunit *test)
+{
+	struct ra_size_facts facts = stream_at(MB / 4);
+
+	facts.stock = 4 * MB;
+	teach(&facts.habit, 20, 1024 * MB, false);
+	teach(&facts.habit, 4, MB, true);
+	EXPECT_WINDOW(test, facts, facts.stock, USUAL);
+	teach(&facts.habit, 4, MB, true);
+	EXPECT_WINDOW(test, facts, MB - MB / 4, STOP);
+	KUNIT_EXPECT_EQ(test, ra_size_window(&facts).async_size, 0);
+
+	/* Nothing more is read until the reader comes for it. */
+	facts.before = MB;
+	KUNIT_EXPECT_EQ(test, size_of(&facts), 0);
+	facts.consumed = MB;
+	KUNIT_EXPECT_EQ(test, size_of(&facts), facts.stock);
+}
+
+static void reaching_the_end_of_a_file_does_not_hide_a_stop(struct kunit *test)
+{
+	struct ra_size_facts facts = stream_at(0);
+
+	for (int i = 0; i < 10; i++) {
+		teach(&facts.habit, 1, MB / 4, true);
+		teach(&facts.habit, 1, MB / 4, false);
 	}
+	EXPECT_WINDOW(test, facts, MB / 4, STOP);
 }
 
-static void only_memory_and_settings_go_below_stock(struct kunit *test)
+static void a_range_is_read_until_the_program_proves_wasteful(struct kunit *test)
 {
-	struct rnd_state rnd;
+	struct ra_size_facts facts = stream_at(0);
 
-	prandom_seed_state(&rnd, SEED);
-	for (int i = 0; i < ROUNDS; i++) {
-		struct ra_size_facts facts = random_facts(&rnd);
-		unsigned int most = min(max(facts.memory, facts.request), facts.max);
+	facts.kind = RA_STREAM_HINT;
+	facts.rest = 8 * MB;
+	ra_habit_init(&facts.habit, true);
+	EXPECT_WINDOW(test, facts, 8 * MB, WILLNEED);
+	KUNIT_EXPECT_EQ(test, ra_size_window(&facts).async_size, 0);
 
-		KUNIT_ASSERT_GE(test, window(&facts), min(facts.stock, most));
-		KUNIT_ASSERT_LE(test, window(&facts), most);
-	}
+	facts.wanted = facts.stock;
+	teach(&facts.habit, 10, MB / 4, true);
+	KUNIT_EXPECT_EQ(test, size_of(&facts), facts.stock);
 }
 
-static void without_a_cost_windows_are_stock(struct kunit *test)
+static void a_window_lasts_its_stream_a_second_or_two_seeks(struct kunit *test)
 {
-	struct ra_size_facts facts = ample;
+	struct ra_size_facts facts = stream_at(1024 * MB);
 
-	facts.consumed = UINT_MAX;
+	facts.last = 40 * MB;
+	facts.last_ms = 2000;
+	EXPECT_WINDOW(test, facts, 20 * MB, QUEUE);
+	facts.last_ms = 20000;
+	EXPECT_WINDOW(test, facts, 2 * facts.seek, QUEUE);
+}
+
+static void flash_keeps_the_usual_windows(struct kunit *test)
+{
+	struct ra_size_facts facts = stream_at(1024 * MB);
+
 	facts.seek = 0;
-	facts.latency = 0;
-	KUNIT_EXPECT_EQ(test, window(&facts), facts.stock);
-	KUNIT_EXPECT_EQ(test, ra_size_willneed(&facts, false), 0);
+	EXPECT_WINDOW(test, facts, facts.stock, USUAL);
+	KUNIT_EXPECT_EQ(test, ra_size_window(&facts).async_size, facts.stock);
 }
 
-static void no_window_takes_more_than_half_a_second(struct kunit *test)
+static void a_loss_halves_the_window(struct kunit *test)
 {
-	struct rnd_state rnd;
+	struct ra_size_facts facts = stream_at(0);
 
-	prandom_seed_state(&rnd, SEED);
-	for (int i = 0; i < ROUNDS; i++) {
-		struct ra_size_facts facts = random_facts(&rnd);
-
-		KUNIT_ASSERT_LE(test, window(&facts), max(facts.stock, facts.rate / 2));
-		KUNIT_ASSERT_LE(test, ra_size_willneed(&facts, false), facts.rate / 2);
-	}
+	facts.kind = RA_STREAM_LOST;
+	facts.last = MB;
+	EXPECT_WINDOW(test, facts, MB / 2, LOSS);
 }
 
-static void neighbours_wait_behind_no_more_than_in_stock(struct kunit *test)
-{
-	struct ra_size_facts facts = ample;
-
-	facts.consumed = UINT_MAX;
-	facts.patience = 1;
-	facts.shared = true;
-	for (facts.readers = 1; facts.readers <= 4; facts.readers++)
-		KUNIT_EXPECT_EQ(test, window(&facts), facts.stock);
-}
-
-static void paced_readers_wait_behind_no_more_than_in_stock(struct kunit *test)
-{
-	struct ra_size_facts facts = ample;
-
-	facts.consumed = UINT_MAX;
-	facts.patience = 1;
-	facts.readers = 64;
-	KUNIT_EXPECT_GT(test, window(&facts), 2 * facts.usual);
-	facts.paced = true;
-	KUNIT_EXPECT_EQ(test, window(&facts), 2 * facts.usual);
-	facts.usual = MB / 8;
-	facts.stock = MB / 8;
-	KUNIT_EXPECT_EQ(test, window(&facts), facts.seek);
-	/* Among few readers, the wait is short anyway. */
-	facts.readers = 4;
-	KUNIT_EXPECT_GT(test, window(&facts), facts.seek);
-}
-
-static void large_windows_among_others_go_one_at_a_time(struct kunit *test)
-{
-	struct ra_size_facts facts = ample;
-
-	KUNIT_EXPECT_FALSE(test, ra_size_one_at_a_time(&facts, 2 * facts.usual));
-	facts.patience = 1;
-	KUNIT_EXPECT_TRUE(test, ra_size_one_at_a_time(&facts, 2 * facts.usual));
-	KUNIT_EXPECT_FALSE(test, ra_size_one_at_a_time(&facts, facts.usual));
-	facts.readers = 2 * RA_SIZE_LONE_WINDOWS;
-	facts.copies = 2;
-	KUNIT_EXPECT_FALSE(test, ra_size_one_at_a_time(&facts, 2 * facts.usual));
-}
-
-static void shallow_queues_get_fewer_windows_than_disks(struct kunit *test)
-{
-	struct ra_size_facts facts = ample;
-
-	KUNIT_EXPECT_EQ(test, ra_size_queue(&facts, 16 * MB), 64 * MB);
-	facts.queues = MB;
-	facts.width = 2;
-	KUNIT_EXPECT_EQ(test, ra_size_queue(&facts, 16 * MB), MB);
-	facts.width = 4;
-	KUNIT_EXPECT_EQ(test, ra_size_queue(&facts, 16 * MB), 17 * MB);
-	facts.copies = 2;
-	KUNIT_EXPECT_EQ(test, ra_size_queue(&facts, 16 * MB), 66 * MB);
-}
-
-static void a_lone_stream_seeks_only_on_mirrors(struct kunit *test)
-{
-	struct ra_size_facts facts = ample;
-
-	facts.consumed = UINT_MAX;
-	facts.alone = true;
-	KUNIT_EXPECT_EQ(test, window(&facts), 4 * facts.latency);
-	facts.copies = 2;
-	KUNIT_EXPECT_EQ(test, window(&facts), 16 * facts.latency);
-}
-
-/* At worst a reader stops at a marker, with a window and a half ahead of it. */
-static void waste_is_a_shrinking_share(struct kunit *test)
-{
-	struct rnd_state rnd;
-
-	prandom_seed_state(&rnd, SEED);
-	for (int i = 0; i < ROUNDS; i++) {
-		struct ra_size_facts facts = random_facts(&rnd);
-		u64 excess = window(&facts) > facts.stock ? window(&facts) : 0;
-
-		KUNIT_ASSERT_LE(test, excess, 8ULL * facts.consumed);
-		KUNIT_ASSERT_LE(test, excess * excess,
-				3ULL * max(facts.seek, facts.latency) * facts.consumed);
-	}
-}
-
-static void readers_who_stop_early_fall_back_to_stock(struct kunit *test)
-{
-	struct ra_usage usage = RA_USAGE_UNKNOWN;
-	struct ra_size_facts facts = ample;
-	int i;
-
-	facts.consumed = 16 * MB;
-	KUNIT_EXPECT_GT(test, window(&facts), 4 * facts.stock);
-	for (i = 0; i < 8; i++)
-		ra_usage_add(&usage, facts.consumed, window(&facts), true);
-	facts.used = ra_usage_share(&usage, facts.consumed);
-	KUNIT_EXPECT_EQ(test, window(&facts), facts.stock);
-	KUNIT_EXPECT_TRUE(test, ra_usage_stops(&usage));
-
-	/* One that goes on regardless earns its windows. */
-	facts.consumed = 1024 * MB;
-	facts.used = ra_usage_share(&usage, facts.consumed);
-	KUNIT_EXPECT_GT(test, window(&facts), 16 * facts.stock);
-
-	for (i = 0; i < 40; i++)
-		ra_usage_add(&usage, 16 * MB, 0, false);
-	KUNIT_EXPECT_EQ(test, ra_usage_share(&usage, 0), STRIPING_RA_ALL);
-	KUNIT_EXPECT_TRUE(test, ra_usage_finishes(&usage));
-}
-
+/* Whatever their speeds, and with what lies past their markers. */
 static void streams_together_fit_the_room(struct kunit *test)
 {
 	struct rnd_state rnd;
 
 	prandom_seed_state(&rnd, SEED);
 	for (int i = 0; i < ROUNDS; i++) {
-		unsigned long room = test_random_size(&rnd, INT_MAX);
+		struct ra_size_facts facts = stream_at(1024 * MB);
 		unsigned int streams = test_random_size(&rnd, 4096);
-		unsigned int last = test_random_size(&rnd, STRIPING_RA_MAX_PAGES);
-		u64 round = (u64)streams * ra_size_memory(room, last, streams * last);
+		struct ra_window window;
 
-		/* A page waits for up to a window and a half. */
-		KUNIT_ASSERT_LE(test, round + round / 2, room);
+		facts.room = 16 * streams + test_random_size(&rnd, INT_MAX);
+		facts.last = test_random_size(&rnd, STRIPING_RA_MAX_PAGES);
+		facts.aged = (unsigned long)streams * facts.last;
+		window = ra_size_window(&facts);
+		KUNIT_ASSERT_LE(test, (u64)streams * (window.size + window.async_size), facts.room);
+		KUNIT_ASSERT_GT(test, window.async_size, 0);
 	}
 }
 
@@ -248,67 +201,115 @@ static void room_for_stock_is_room_for_usual_windows(struct kunit *test)
 
 	prandom_seed_state(&rnd, SEED);
 	for (int i = 0; i < ROUNDS; i++) {
+		struct ra_size_facts facts = stream_at(1024 * MB);
 		unsigned int streams = 1 + test_random_size(&rnd, 4096);
-		unsigned int usual = test_random_size(&rnd, 16 * MB);
-		unsigned long round = (unsigned long)streams * usual;
 
-		KUNIT_ASSERT_GE(test, ra_size_memory(max(2 * round, 32UL * MB), usual, round),
-				usual);
+		facts.stock = test_random_size(&rnd, 16 * MB);
+		facts.last = facts.stock;
+		facts.aged = (unsigned long)streams * facts.stock;
+		facts.room = 2 * facts.aged;
+		KUNIT_ASSERT_GE(test, size_of(&facts), facts.stock);
 	}
 }
 
-static void fitted_windows_end_on_a_boundary(struct kunit *test)
+static void only_the_named_limits_go_below_stock(struct kunit *test)
+{
+	const u32 named = BIT(STRIPING_RA_BY_STOP) | BIT(STRIPING_RA_BY_MEMORY) |
+			  BIT(STRIPING_RA_BY_LOSS) | BIT(STRIPING_RA_BY_KNOB);
+	struct rnd_state rnd;
+
+	prandom_seed_state(&rnd, SEED);
+	for (int i = 0; i < ROUNDS; i++) {
+		struct ra_size_facts facts = random_facts(&rnd);
+		struct ra_window window;
+
+		facts.places[0].strip = 0;
+		window = ra_size_window(&facts);
+		if (window.size < min_t(pgoff_t, facts.stock, facts.rest))
+			KUNIT_ASSERT_TRUE(test, BIT(window.reason) & named);
+	}
+}
+
+static void every_window_is_within_its_bounds(struct kunit *test)
+{
+	struct rnd_state rnd;
+
+	prandom_seed_state(&rnd, SEED);
+	for (int i = 0; i < 4 * ROUNDS; i++) {
+		struct ra_size_facts facts = random_facts(&rnd);
+		struct ra_window window = ra_size_window(&facts);
+		unsigned int most = min_t(pgoff_t, facts.max, facts.rest);
+
+		KUNIT_ASSERT_EQ(test, window.start, facts.start);
+		KUNIT_ASSERT_LE(test, window.size, most);
+		KUNIT_ASSERT_LE(test, window.size, max(facts.stock, 16 * facts.seek));
+		KUNIT_ASSERT_GE(test, window.size, min3(facts.wanted, facts.stock, most));
+		KUNIT_ASSERT_LE(test, window.async_size, window.size);
+
+		facts.folio = 4;
+		KUNIT_ASSERT_EQ(test, size_of(&facts) % 4, 0);
+	}
+}
+
+static void windows_end_on_a_boundary(struct kunit *test)
 {
 	struct rnd_state rnd;
 
 	prandom_seed_state(&rnd, SEED);
 	for (int i = 0; i < ROUNDS; i++) {
 		struct test_layout layout = test_random_layout(&rnd, false);
-		unsigned int size = 2 * layout.strip + test_random_size(&rnd, 4096);
-		unsigned int most = i % 2 ? size : UINT_MAX;
-		struct strip_place last = test_place(&layout, size - 1);
-		unsigned int fitted = ra_size_fit(size, 1, most, &last);
+		struct ra_size_facts facts = stream_at(1024 * MB + test_random_size(&rnd, 4096));
+		unsigned int size;
 
-		KUNIT_ASSERT_TRUE(test, test_starts_run(&layout, fitted));
-		KUNIT_ASSERT_LE(test, fitted, most);
-		KUNIT_ASSERT_LT(test, abs((int)(fitted - size)), layout.strip);
+		facts.stock = 1;
+		facts.max = 2 * layout.strip + test_random_size(&rnd, 4096);
+		facts.places[0] = test_place(&layout, facts.start);
+		size = size_of(&facts);
+		KUNIT_ASSERT_TRUE(test, test_starts_run(&layout, facts.start + size));
+		KUNIT_ASSERT_GT(test, size + layout.strip, min(facts.max, 16 * facts.seek));
 	}
+}
+
+static void a_window_over_two_extents_ends_on_a_boundary_of_the_second(struct kunit *test)
+{
+	struct ra_size_facts facts = stream_at(1024 * MB);
+
+	facts.max = 4 * MB;
+	facts.places[0] = (struct strip_place) { .strip = MB, .contiguous = MB };
+	facts.places[1] = (struct strip_place) { .strip = MB, .before = 3, .contiguous = 64 * MB };
+	KUNIT_EXPECT_EQ(test, size_of(&facts), 4 * MB - 3);
 }
 
 static void extreme_inputs_do_not_overflow(struct kunit *test)
 {
-	struct ra_size_facts facts = {
-		.seek = STRIPING_RA_MAX_PAGES, .latency = STRIPING_RA_MAX_PAGES, .rate = UINT_MAX,
-		.copies = STRIPING_RA_MAX_DISKS, .readers = 1, .patience = STRIPING_RA_MAX_FACTOR,
-		.usual = STRIPING_RA_MAX_PAGES, .stock = 1, .consumed = UINT_MAX,
-		.used = STRIPING_RA_ALL, .memory = UINT_MAX, .max = UINT_MAX, .request = 1,
-	};
-	struct ra_usage usage = { };
+	struct ra_size_facts facts = stream_at(UINT_MAX);
 
-	KUNIT_EXPECT_EQ(test, window(&facts), STRIPING_RA_MAX_PAGES);
-	KUNIT_EXPECT_GE(test, ra_size_queue(&facts, window(&facts)), STRIPING_RA_MAX_PAGES);
-	KUNIT_EXPECT_EQ(test, ra_size_memory(ULONG_MAX, UINT_MAX, 1), STRIPING_RA_MAX_PAGES);
+	facts.seek = STRIPING_RA_MAX_PAGES;
+	facts.last = STRIPING_RA_MAX_PAGES;
+	facts.max = UINT_MAX;
+	facts.rest = ULONG_MAX;
+	KUNIT_EXPECT_EQ(test, size_of(&facts), STRIPING_RA_MAX_PAGES);
 	for (int i = 0; i < 100; i++)
-		ra_usage_add(&usage, UINT_MAX, UINT_MAX, true);
-	KUNIT_EXPECT_EQ(test, ra_usage_share(&usage, 0), STRIPING_RA_ALL / 2);
+		ra_habit_learn(&facts.habit, UINT_MAX, UINT_MAX, true);
+	KUNIT_EXPECT_LE(test, abs(facts.habit.unused - STRIPING_RA_ALL / 2), 4);
 }
 
 static struct kunit_case size_cases[] = {
-	KUNIT_CASE(window_is_the_square_root),
-	KUNIT_CASE(window_grows_with_consumption_cost_and_use),
-	KUNIT_CASE(only_memory_and_settings_go_below_stock),
-	KUNIT_CASE(without_a_cost_windows_are_stock),
-	KUNIT_CASE(no_window_takes_more_than_half_a_second),
-	KUNIT_CASE(neighbours_wait_behind_no_more_than_in_stock),
-	KUNIT_CASE(paced_readers_wait_behind_no_more_than_in_stock),
-	KUNIT_CASE(large_windows_among_others_go_one_at_a_time),
-	KUNIT_CASE(shallow_queues_get_fewer_windows_than_disks),
-	KUNIT_CASE(a_lone_stream_seeks_only_on_mirrors),
-	KUNIT_CASE(waste_is_a_shrinking_share),
-	KUNIT_CASE(readers_who_stop_early_fall_back_to_stock),
+	KUNIT_CASE(an_unknown_user_gets_the_square_root),
+	KUNIT_CASE(a_user_who_finishes_ramps_up_to_sixteen_seeks),
+	KUNIT_CASE(a_short_file_is_read_whole_only_for_one_who_finishes),
+	KUNIT_CASE(windows_end_where_nearly_all_streams_stop),
+	KUNIT_CASE(reaching_the_end_of_a_file_does_not_hide_a_stop),
+	KUNIT_CASE(a_range_is_read_until_the_program_proves_wasteful),
+	KUNIT_CASE(a_window_lasts_its_stream_a_second_or_two_seeks),
+	KUNIT_CASE(flash_keeps_the_usual_windows),
+	KUNIT_CASE(a_loss_halves_the_window),
 	KUNIT_CASE(streams_together_fit_the_room),
 	KUNIT_CASE(room_for_stock_is_room_for_usual_windows),
-	KUNIT_CASE(fitted_windows_end_on_a_boundary),
+	KUNIT_CASE(only_the_named_limits_go_below_stock),
+	KUNIT_CASE(every_window_is_within_its_bounds),
+	KUNIT_CASE(windows_end_on_a_boundary),
+	KUNIT_CASE(a_window_over_two_extents_ends_on_a_boundary_of_the_second),
 	KUNIT_CASE(extreme_inputs_do_not_overflow),
 	{ }
 };

@@ -1,0 +1,24 @@
+#include <linux/moduleparam.h>
+unsigned int P_flight = 12288; core_param(flight, P_flight, uint, 0644);
+unsigned int P_late = 30; core_param(late, P_late, uint, 0644);
+unsigned int P_wary = 1000; core_param(wary, P_wary, uint, 0644);
+unsigned int P_div = 3; core_param(div, P_div, uint, 0644);
+unsigned int P_slices = 3; core_param(slices, P_slices, uint, 0644);
+unsigned int P_meta = 0; core_param(meta, P_meta, uint, 0644);
+unsigned int P_mirror = 1; core_param(mirror, P_mirror, uint, 0644);
+unsigned int P_chunks = 8; core_param(chunks, P_chunks, uint, 0644);
+unsigned int P_grow = 4; core_param(grow, P_grow, uint, 0644);
+unsigned int P_cap = 16; core_param(cap, P_cap, uint, 0644);
+unsigned int P_round = 1000; core_param(round, P_round, uint, 0644);
+unsigned int P_waste = 50; core_param(waste, P_waste, uint, 0644);
+unsigned int P_pool = 75; core_param(pool, P_pool, uint, 0644);
+unsigned int P_cons = 1; core_param(cons, P_cons, uint, 0644);
+unsigned int P_first = 0; core_param(first, P_first, uint, 0644);
+unsigned int P_floor = 100; core_param(floor, P_floor, uint, 0644);
+unsigned int P_tight = 50; core_param(tight, P_tight, uint, 0644);
+unsigned int P_young = 0; core_param(young, P_young, uint, 0644);
+unsigned int P_mark = 1; core_param(mark, P_mark, uint, 0644);
+unsigned int P_a = 0; core_param(a, P_a, uint, 0644);
+unsigned int P_b = 100; core_param(b, P_b, uint, 0644);
+unsigned int P_c = 256; core_param(c, P_c, uint, 0644);
+unsigned int P_d = 1; core_param(d, P_d, uint, 0644);
