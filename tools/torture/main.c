@@ -17,7 +17,7 @@
 
 #define MODEL_PATH	"/tmp/torture.model"
 #define NR_READERS	6
-#define HANG_SECONDS	180	/* for the workers to finish, once told to */
+#define HANG_SECONDS	120	/* without progress, once the workers are told to stop */
 
 static const char usage[] =
 	"usage: torture create SEED DIR|FILE MIB\n"
@@ -48,31 +48,58 @@ static bool fork_worker(void)
 		}				\
 	} while (0)
 
-static void on_alarm(int signal)
+/* One read of a rebuilding array can take minutes, so its parts count too. */
+static unsigned long progress(const char *queue_dir)
 {
-	static const char message[] = "torture: a worker hangs\n";
+	unsigned long reads = 0, writes = 0;
+	char path[PATH_MAX];
+	FILE *stat;
 
-	if (model->stop) {
-		write(STDERR_FILENO, message, sizeof(message) - 1);
-		_exit(128 + signal);
+	snprintf(path, sizeof(path), "%s/../stat", queue_dir);
+	stat = fopen(path, "r");
+	if (stat) {
+		if (fscanf(stat, "%lu %*u %*u %*u %lu", &reads, &writes) != 2)
+			reads = 0;
+		fclose(stat);
 	}
+	return model->events + reads + writes;
+}
+
+/* Tell the workers to stop, and give up on them if nothing has moved since. */
+static void urge(const char *queue_dir)
+{
+	static unsigned long last;
+	unsigned long now = progress(queue_dir);
+
+	if (model->stop && now == last)
+		errx(EXIT_FAILURE, "a worker hangs: no progress in %d s", HANG_SECONDS);
+	last = now;
 	model->stop = true;
 	alarm(HANG_SECONDS);
 }
 
-static int supervise(unsigned int seconds)
+static int supervise(unsigned int seconds, const char *queue_dir)
 {
 	int status, result = EXIT_SUCCESS;
+	sigset_t signals;
+	pid_t pid;
 
-	signal(SIGALRM, on_alarm);
+	sigemptyset(&signals);
+	sigaddset(&signals, SIGALRM);
+	sigaddset(&signals, SIGCHLD);
+	sigprocmask(SIG_BLOCK, &signals, NULL);
 	alarm(seconds);
-	while (wait(&status) > 0) {
+	while ((pid = waitpid(-1, &status, WNOHANG)) >= 0) {
+		if (!pid) {
+			if (sigwaitinfo(&signals, NULL) == SIGALRM)
+				urge(queue_dir);
+			continue;
+		}
 		if (WIFSIGNALED(status))
 			warnx("a worker died: %s", strsignal(WTERMSIG(status)));
-		if (status && result == EXIT_SUCCESS) {
+		if (status) {
 			result = EXIT_FAILURE;
 			model->stop = true;
-			alarm(HANG_SECONDS);
 		}
 	}
 	return result;
@@ -157,5 +184,5 @@ int main(int argc, char **argv)
 		start_faults(argv[4]);
 	else
 		SPAWN(run_knob_turner(argv[4]));
-	return supervise(seconds);
+	return supervise(seconds, argv[4]);
 }

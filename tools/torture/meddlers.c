@@ -17,7 +17,6 @@
 #include "torture.h"
 
 #define PREFIX		"striping_aware_read_ahead_"
-#define DEBUG_DIR	"/sys/kernel/debug/striping_ra"
 #define VM_DIR		"/proc/sys/vm"
 
 /*
@@ -69,16 +68,6 @@ static void read_stat(const char *queue_dir)
 	close(fd);
 }
 
-/* Loop devices cost nothing.  The slow rate makes every reader seem greedy. */
-static void pretend_to_seek(void)
-{
-	static const char *const seek_kb[] = { "0", "256", "256", "1024", "8192" };
-
-	if (write_text(DEBUG_DIR, "seek_kb", seek_kb[ANY_OF(seek_kb)]) &&
-	    write_text(DEBUG_DIR, "kb_per_ms", random_below(4) ? "1" : "200"))
-		count("seek_size_change", 1);
-}
-
 void run_knob_turner(const char *queue_dir)
 {
 	while (!model->stop) {
@@ -90,7 +79,6 @@ void run_knob_turner(const char *queue_dir)
 		else
 			turn(queue_dir, knob, knob->values[ARRAY_SIZE(knob->values) - 1]);
 		read_stat(queue_dir);
-		pretend_to_seek();
 		nap(60);
 	}
 }

@@ -12,9 +12,9 @@ set -euo pipefail
 
 # The first two are all that a short run has time for. The lengths of the two
 # lists share no factor, so a long run tries every pair.
-STACKS=(linear-on-raid6 raid0 thin-on-raid5 cache-on-raid5 raid1 bcache-on-raid5
-	md-linear writecache-on-raid5 single-disk raid5 dm-stripe raid10-f2
-	raid5-growing raid0-odd-chunk raid6 dm-raid5 raid10-n2 raid10-o2)
+STACKS=(linear-on-raid6 raid0 btrfs-pool raid5-degraded thin-on-raid5 cache-on-raid5
+	raid1 bcache-on-raid5 md-linear writecache-on-raid5 single-disk raid5 dm-stripe
+	raid10-f2 raid5-growing raid0-odd-chunk raid6 dm-raid5 raid10-n2 raid10-o2)
 CONTENTS=(xfs ext4-1k btrfs ext4 f2fs raw exfat)
 CHUNKS_KB=(16 64 128 256 512)
 MIN_ROUNDS=2
@@ -46,8 +46,14 @@ torture() {
 }
 
 count_windows() {
-	awk '$1 !~ /^(state|load|alignment|seek_kb|used_percent)$/ { print "kernel_" $0 }' \
-	    "$queue/striping_aware_read_ahead_stat" >>$COUNTS
+	awk '$1 !~ /^(state|load|alignment|written_mode|seek_kb|used_percent|pace|held_kb|flight_kb)$/ {
+		print "kernel_" $0
+	}' "$queue/striping_aware_read_ahead_stat" >>$COUNTS
+}
+
+# A bio that the pacer still has when every reader has gone is lost or stuck.
+is_drained() {
+	! grep -E '^(held|flight)_kb [1-9]' /sys/block/*/queue/striping_aware_read_ahead_stat >&2
 }
 
 make_contents() {
@@ -61,7 +67,7 @@ make_contents() {
 	ext4-1k)
 		mkfs.ext4 -qF -b 1024 -N 64 -E $lazy "$device" ;;
 	btrfs)
-		mkfs.btrfs -qfK "$device" >/dev/null ;;
+		make_btrfs ;;
 	f2fs)
 		mkfs.f2fs -qf -t 0 "$device" ;;
 	exfat)
@@ -147,6 +153,7 @@ run_round() {
 	RANDOM=$round_seed
 	contents=${CONTENTS[$1 % ${#CONTENTS[@]}]}
 	build_stack "${STACKS[$1 % ${#STACKS[@]}]}" "${CHUNKS_KB[RANDOM % ${#CHUNKS_KB[@]}]}"
+	[ "$stack" != btrfs-pool ] || contents=btrfs
 	# exFAT can neither freeze nor punch holes, so it gets one steady file.
 	case $contents in
 	raw) mount_point='' freezable='' files=$device ;;
@@ -164,6 +171,7 @@ run_round() {
 	! can_inject_faults || read_under_faults
 	count_windows
 	unmount_contents
+	retry is_drained
 	stop_under_load
 
 	restart_stack
@@ -212,7 +220,7 @@ explain_failure() {
 trap '[ $? = 0 ] || explain_failure' EXIT
 binary=$1 seconds=$2 seed=$3 first=$4
 export TORTURE_STOCK=${5-}
-[ -n "$TORTURE_STOCK" ] || REQUIRED+=(kernel_windows kernel_aligned)
+[ -n "$TORTURE_STOCK" ] || REQUIRED+=(kernel_windows kernel_aligned kernel_paced_kb)
 stress_seconds=$((seconds / 4 < MAX_STRESS_SECONDS ? seconds / 4 + 1 : MAX_STRESS_SECONDS))
 file_mib=$((stress_seconds < MAX_STRESS_SECONDS ? 4 : 16))
 

@@ -66,7 +66,7 @@ volume_table() {
 }
 
 has_md() {
-	[[ $stack != dm-* && $stack != single-disk ]]
+	[[ $stack != dm-* && $stack != single-disk && $stack != btrfs-pool ]]
 }
 
 has_volume() {
@@ -103,7 +103,7 @@ find_device() {
 	bcache-on-raid5)
 		start_bcache
 		name=$(basename "$(realpath $MD_SYSFS/../bcache/dev)") ;;
-	single-disk)
+	single-disk | btrfs-pool)
 		name=loop0 ;;
 	esac
 	if has_volume; then
@@ -118,7 +118,7 @@ find_device() {
 build_stack() {
 	stack=$1 chunk_kb=$2
 	case $stack in
-	raid1 | single-disk) attach_disks $((2 * DISK_MIB)) ;;
+	raid1 | single-disk | btrfs-pool) attach_disks $((2 * DISK_MIB)) ;;
 	*) attach_disks ;;
 	esac
 	# That is the cache.
@@ -137,12 +137,25 @@ build_stack() {
 		create_md 3 --level=0 --chunk=$((chunk_kb * 3 / 2)) ;;
 	raid5 | raid5-growing | *-on-raid5)
 		create_redundant_md 4 --level=5 ;;
+	raid5-degraded)
+		create_redundant_md 4 --level=5
+		mdadm --quiet $MD --fail "$(disk 3)"
+		retry mdadm --quiet $MD --remove "$(disk 3)"
+		mdadm --zero-superblock "$(disk 3)" ;;
 	raid6 | linear-on-raid6)
 		create_redundant_md 5 --level=6 ;;
 	raid10-*)
 		create_redundant_md 6 --level=10 --layout="${stack#*-}" ;;
 	esac
 	find_device
+}
+
+make_btrfs() {
+	local profiles=(raid0 raid1 raid10 single) others=()
+
+	[ "$stack" != btrfs-pool ] ||
+		others=(--data "${profiles[RANDOM % ${#profiles[@]}]}" /dev/loop[1-3])
+	mkfs.btrfs -qfK "$device" "${others[@]}" >/dev/null
 }
 
 # Whoever has the device open for a moment makes the first tries fail.
@@ -201,6 +214,12 @@ replace_member() {
 	count rebuild
 }
 
+# The first disk stays, for its knobs are the ones being turned.
+replace_btrfs_device() {
+	btrfs replace start -BKf "$(disk 1)" "$(disk 4)" /mnt
+	count btrfs_replace
+}
+
 grow() {
 	mdadm --quiet $MD --add "$(disk 4)"
 	# A reshape needs four chunks of it, which is more than the default.
@@ -232,6 +251,8 @@ disturb_stack() {
 	case $stack in
 	raid0)
 		change_level ;;
+	btrfs-pool)
+		replace_btrfs_device ;;
 	raid5 | raid6 | raid10-* | *-on-raid?)
 		replace_member ;;
 	esac

@@ -42,6 +42,7 @@ struct test_file {
 struct model {
 	atomic_uint clock;
 	atomic_bool stop;
+	atomic_ulong events;	/* that any worker has counted */
 	off_t size_limit;
 	int nr_files;
 	struct test_file files[NR_FILES];

@@ -36,6 +36,7 @@ void count(const char *what, unsigned long amount)
 			errx(EXIT_FAILURE, "too many kinds of event");
 	tally->what = what;
 	tally->total += amount;
+	model->events++;
 }
 
 void print_tallies(void)
