@@ -4,7 +4,8 @@
 
 set -eu
 MODE=/sys/block/md0/queue/striping_aware_read_ahead_mode
-RAMP=15 WHOLE=120
+# The whole runs scatter too, so they are several times as long as the measured periods.
+RAMP=15 WHOLE=300
 FIO=(fio --thread --directory=/mnt "--filename_format=\$jobnum/data" --size=512m --eta=never
      --clocksource=clock_gettime)
 
@@ -57,7 +58,7 @@ counts() {
 		/proc/uptime "/proc/$readers/io" /sys/block/model[01]/stat
 }
 
-# whole_run LOAD MODE: only ratios are taken, so the units do not matter.
+# whole_run LOAD MODE
 whole_run() {
 	local before after wait=''
 
@@ -68,11 +69,12 @@ whole_run() {
 	stop
 	[ "$1" != neighbour ] || wait=$(awk -F';' 'NF > 40 { print $40 }' /tmp/small)
 	awk -v mode="$2" '{
-		bytes = $6 - $2
+		gib = ($6 - $2) / 1073741824
 		printf "{\"mode\":\"%s\",\"whole\":{\"delivered_mb_per_second\":%g,", mode,
-		       bytes / ($5 - $1)
+		       ($6 - $2) / 1e6 / ($5 - $1)
 		printf "\"busy_seconds_per_gib\":%g,\"requests_per_gib\":%g%s}}\n",
-		       ($8 - $4) / bytes, ($7 - $3) / bytes, $9 ? ",\"other_wait_ms\":" $9 : ""
+		       ($8 - $4) / 2000 / gib, ($7 - $3) / gib,
+		       $9 ? ",\"other_wait_ms\":" $9 / 1000 : ""
 	}' <<<"$before $after $wait" >"/share/$1.$2.json"
 }
 
@@ -88,15 +90,15 @@ make_files
 for load; do
 	echo "measuring $load"
 	if [ "$load" = same ]; then
-		start streams off
+		start paced off
 		for run in {1..10}; do
-			compare "same.$run" 60
+			compare "same.$run" 90
 		done
 	else
 		whole_run "$load" off
 		whole_run "$load" adaptive
 		start "$load" adaptive
-		compare "$load.compared" 240
+		compare "$load.compared" 150
 	fi
 	stop
 done

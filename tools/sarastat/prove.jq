@@ -14,10 +14,12 @@ else
 	(
 		($whole.off | keys_unsorted[]) as $key |
 		($whole.adaptive[$key] / $whole.off[$key]) as $truth |
-		$reports[0].figures[$key].ratio |
+		$reports[0].figures[$key] as $figure | $figure.ratio |
 		result(.low <= $truth and $truth <= .high;
 		       "\($key) \(.value | short) (\(.low | short) to \(.high | short)), " +
-		       "whole runs \($truth | short)")
+		       "whole runs \($truth | short)"),
+		"#   stock \($figure.stock.value | short) to \($figure.trial.value | short), " +
+		"whole runs \($whole.off[$key] | short) to \($whole.adaptive[$key] | short)"
 	),
 	"# \($reports[0].sentence)"
 end
