@@ -17,7 +17,8 @@
 
 struct member {
 	struct list_head list;
-	struct gendisk *disk;
+	struct block_device *bdev;
+	unsigned long spare_in;		/* the walk in which it does not count */
 };
 
 /* For all lists of members, and for walks over them. */
@@ -30,15 +31,15 @@ void blk_striping_stacks_changed(void)
 	atomic_inc(&version);
 }
 
-int blk_striping_link(struct gendisk *disk, struct gendisk *lower)
+int blk_striping_link(struct gendisk *disk, struct block_device *lower)
 {
-	struct member *member = kmalloc(sizeof(*member), GFP_KERNEL);
+	struct member *member = kzalloc(sizeof(*member), GFP_KERNEL);
 
 	if (!member)
 		return -ENOMEM;
 
-	get_device(disk_to_dev(lower));
-	member->disk = lower;
+	get_device(&lower->bd_device);
+	member->bdev = lower;
 	spin_lock(&members_lock);
 	list_add_tail(&member->list, &disk->striping->members);
 	spin_unlock(&members_lock);
@@ -46,20 +47,20 @@ int blk_striping_link(struct gendisk *disk, struct gendisk *lower)
 	return 0;
 }
 
-void blk_striping_unlink(struct gendisk *disk, struct gendisk *lower)
+void blk_striping_unlink(struct gendisk *disk, struct block_device *lower)
 {
 	struct member *member;
 
 	spin_lock(&members_lock);
 	list_for_each_entry(member, &disk->striping->members, list) {
-		if (member->disk == lower) {
+		if (member->bdev == lower) {
 			list_del(&member->list);
 			kfree(member);
 			break;
 		}
 	}
 	spin_unlock(&members_lock);
-	put_device(disk_to_dev(lower));
+	put_device(&lower->bd_device);
 	blk_striping_stacks_changed();
 }
 
@@ -74,6 +75,24 @@ void blk_striping_set_pool(struct block_device *bdev, unsigned int width)
 		blk_striping_stacks_changed();
 }
 EXPORT_SYMBOL_GPL(blk_striping_set_pool);
+
+/**
+ * blk_striping_spare - From ->get_striping(), name a member that serves no reads.
+ * @disk: The array.
+ * @member: A spare or a failed member.
+ *
+ * Only for a view with @ask.widest set.
+ */
+void blk_striping_spare(struct gendisk *disk, struct block_device *member)
+{
+	struct member *link;
+
+	lockdep_assert_held(&members_lock);
+	list_for_each_entry(link, &disk->striping->members, list)
+		if (link->bdev == member)
+			link->spare_in = walks;
+}
+EXPORT_SYMBOL_GPL(blk_striping_spare);
 
 struct walk {
 	struct blk_striping_stack stack;
@@ -141,8 +160,11 @@ static unsigned int visit(struct walk *walk, struct gendisk *disk, int depth, bo
 	inherit_knobs(walk, striping);
 	width = visit_driver(walk, disk);
 	list_for_each_entry(member, &striping->members, list) {
-		unsigned int below = visit(walk, member->disk, depth + 1, in_array || width);
+		unsigned int below;
 
+		if (member->spare_in == walks)
+			continue;
+		below = visit(walk, member->bdev->bd_disk, depth + 1, in_array || width);
 		widest = max(widest, below);
 	}
 	striping->width = min(max(width, 1) * widest, STRIPING_RA_MAX_DISKS);

@@ -18,7 +18,6 @@ obj-y += willneed.o
 obj-y += prepare.o
 obj-y += retry.o
 obj-y += hooks.o
-obj-y += tune.o
 obj-$(CONFIG_STRIPING_AWARE_READAHEAD_DEBUG) += debug.o
 
 obj-$(CONFIG_STRIPING_AWARE_READAHEAD_KUNIT_TEST) += tests/layout.o

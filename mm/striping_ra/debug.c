@@ -15,6 +15,8 @@ static const char *const names[STRIPING_RA_NR_MECHANISMS] = {
 	[STRIPING_RA_USE_CLASSES] = "classes",
 	[STRIPING_RA_USE_PACE] = "pace",
 	[STRIPING_RA_USE_NEIGHBOURS] = "neighbours",
+	[STRIPING_RA_USE_SWEEP] = "sweep",
+	[STRIPING_RA_USE_MIRROR] = "mirror",
 	[STRIPING_RA_USE_AROUND] = "around",
 	[STRIPING_RA_USE_WILLNEED] = "willneed",
 };
@@ -25,6 +27,7 @@ bool striping_ra_uses(enum striping_ra_mechanism mechanism)
 {
 	return READ_ONCE(in_use[mechanism]);
 }
+EXPORT_SYMBOL_GPL(striping_ra_uses);
 
 static int __init striping_ra_debug_init(void)
 {

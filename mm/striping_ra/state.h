@@ -12,7 +12,7 @@
 #define RA_STATE_HINT		BIT(29)
 /* A task is submitting it. */
 #define RA_STATE_BUSY		BIT(28)
-/* The stream came from elsewhere, so it does not end with this open file. */
+/* The stream was found under way, or left once already, so its end is no lesson. */
 #define RA_STATE_ADOPTED	BIT(27)
 /* A driver failed the window, and it has been read again. */
 #define RA_STATE_RETRIED	BIT(26)

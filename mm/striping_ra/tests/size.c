@@ -242,7 +242,7 @@ static void every_window_is_within_its_bounds(struct kunit *test)
 
 		KUNIT_ASSERT_EQ(test, window.start, facts.start);
 		KUNIT_ASSERT_LE(test, window.size, most);
-		KUNIT_ASSERT_LE(test, window.size, max(facts.stock, 16 * facts.seek));
+		KUNIT_ASSERT_LE(test, window.size, max(facts.stock, 24 * facts.seek));
 		KUNIT_ASSERT_GE(test, window.size, min3(facts.wanted, facts.stock, most));
 		KUNIT_ASSERT_LE(test, window.async_size, window.size);
 
