@@ -35,7 +35,7 @@ struct blk_pace {
 	bool array;
 	struct delayed_work work;
 
-	spinlock_t lock;
+	spinlock_t lock;	/* taken in interrupts */
 	struct rb_root_cached batches;
 	struct blk_pace_batch *leaving;
 	u64 served;

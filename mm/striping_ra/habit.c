@@ -70,9 +70,9 @@ static u32 key_of(const struct file *file, bool hints)
 			    2 * hints + S_ISBLK(inode->i_mode)) ?: 1;
 }
 
-/* A torn copy blurs an average, but the compiler must stick to it. */
 static struct slot read_slot(unsigned int index)
 {
+	/* A torn copy blurs an average, but the compiler must stick to it. */
 	struct slot slot = data_race(slots[index]);
 
 	barrier();
@@ -89,6 +89,7 @@ unsigned int ra_habit_recall(struct ra_habit *habit, const struct file *file, bo
 	if (slot.key != key || !striping_ra_uses(STRIPING_RA_USE_USED_SHARE)) {
 		slot.key = key;
 		ra_habit_init(&slot.habit, hints);
+		/* Whoever else has the slot forgets. */
 		data_race(slots[index] = slot);
 	}
 	*habit = slot.habit;

@@ -58,20 +58,21 @@ static unsigned int size_of(const struct ra_size_facts *facts)
 	return ra_size_window(facts).size;
 }
 
-#define EXPECT_WINDOW(test, facts, pages, why) do {				\
-	struct ra_window got = ra_size_window(&(facts));			\
-										\
-	KUNIT_EXPECT_EQ(test, got.size, pages);					\
-	KUNIT_EXPECT_EQ(test, got.reason, STRIPING_RA_BY_##why);		\
-} while (0)
+static void expect_window(struct kunit *test, const struct ra_size_facts *facts,
+			  unsigned int pages, enum striping_ra_reason reason)
+{
+	KUNIT_EXPECT_EQ(test, size_of(facts), pages);
+	KUNIT_EXPECT_EQ(test, ra_size_window(facts).reason, reason);
+}
 
 static void an_unknown_user_gets_the_square_root(struct kunit *test)
 {
 	struct ra_size_facts near = stream_at(32 * MB), far = stream_at(128 * MB);
 
 	KUNIT_EXPECT_EQ(test, ra_size_window(&near).reason, STRIPING_RA_BY_HISTORY);
-	KUNIT_EXPECT_GT(test, size_of(&near), 4 * near.seek);
-	KUNIT_EXPECT_LE(test, abs((int)(size_of(&far) - 2 * size_of(&near))), 1);
+	/* The square root of 8 times half a seek size times what was read. */
+	KUNIT_EXPECT_EQ(test, size_of(&near) / MB, 27);
+	KUNIT_EXPECT_EQ(test, size_of(&far) / MB, 55);
 }
 
 static void a_user_who_finishes_ramps_up_to_sixteen_seeks(struct kunit *test)
@@ -79,11 +80,11 @@ static void a_user_who_finishes_ramps_up_to_sixteen_seeks(struct kunit *test)
 	struct ra_size_facts facts = stream_at(2 * MB);
 
 	teach(&facts.habit, 20, 1024 * MB, false);
-	EXPECT_WINDOW(test, facts, 8 * MB, RAMP);
+	expect_window(test, &facts, 8 * MB, STRIPING_RA_BY_RAMP);
 	facts.before = 64 * MB;
-	EXPECT_WINDOW(test, facts, 8 * MB, RAMP);
+	expect_window(test, &facts, 8 * MB, STRIPING_RA_BY_RAMP);
 	facts.consumed = 64 * MB;
-	EXPECT_WINDOW(test, facts, 16 * facts.seek, SEEK);
+	expect_window(test, &facts, 16 * facts.seek, STRIPING_RA_BY_SEEK);
 	KUNIT_EXPECT_EQ(test, ra_size_window(&facts).async_size, 8 * facts.seek);
 }
 
@@ -93,11 +94,11 @@ static void a_short_file_is_read_whole_only_for_one_who_finishes(struct kunit *t
 
 	facts.kind = RA_STREAM_NEW;
 	facts.rest = 5 * MB;
-	EXPECT_WINDOW(test, facts, facts.stock, FIRST);
+	expect_window(test, &facts, facts.stock, STRIPING_RA_BY_FIRST);
 	teach(&facts.habit, 20, 5 * MB, false);
-	EXPECT_WINDOW(test, facts, 5 * MB, EOF);
+	expect_window(test, &facts, 5 * MB, STRIPING_RA_BY_EOF);
 	facts.rest = facts.seek + 1;
-	EXPECT_WINDOW(test, facts, facts.stock, FIRST);
+	expect_window(test, &facts, facts.stock, STRIPING_RA_BY_FIRST);
 }
 
 static void windows_end_where_nearly_all_streams_stop(struct kunit *test)
@@ -107,9 +108,9 @@ static void windows_end_where_nearly_all_streams_stop(struct kunit *test)
 	facts.stock = 4 * MB;
 	teach(&facts.habit, 20, 1024 * MB, false);
 	teach(&facts.habit, 4, MB, true);
-	EXPECT_WINDOW(test, facts, facts.stock, USUAL);
+	expect_window(test, &facts, facts.stock, STRIPING_RA_BY_USUAL);
 	teach(&facts.habit, 4, MB, true);
-	EXPECT_WINDOW(test, facts, MB - MB / 4, STOP);
+	expect_window(test, &facts, MB - MB / 4, STRIPING_RA_BY_STOP);
 	KUNIT_EXPECT_EQ(test, ra_size_window(&facts).async_size, 0);
 
 	/* Nothing more is read until the reader comes for it. */
@@ -127,7 +128,7 @@ static void reaching_the_end_of_a_file_does_not_hide_a_stop(struct kunit *test)
 		teach(&facts.habit, 1, MB / 4, true);
 		teach(&facts.habit, 1, MB / 4, false);
 	}
-	EXPECT_WINDOW(test, facts, MB / 4, STOP);
+	expect_window(test, &facts, MB / 4, STRIPING_RA_BY_STOP);
 }
 
 static void a_range_is_read_until_the_program_proves_wasteful(struct kunit *test)
@@ -137,7 +138,7 @@ static void a_range_is_read_until_the_program_proves_wasteful(struct kunit *test
 	facts.kind = RA_STREAM_HINT;
 	facts.rest = 8 * MB;
 	ra_habit_init(&facts.habit, true);
-	EXPECT_WINDOW(test, facts, 8 * MB, WILLNEED);
+	expect_window(test, &facts, 8 * MB, STRIPING_RA_BY_WILLNEED);
 	KUNIT_EXPECT_EQ(test, ra_size_window(&facts).async_size, 0);
 
 	facts.wanted = facts.stock;
@@ -151,9 +152,9 @@ static void a_window_lasts_its_stream_a_second_or_two_seeks(struct kunit *test)
 
 	facts.last = 40 * MB;
 	facts.last_ms = 2000;
-	EXPECT_WINDOW(test, facts, 20 * MB, QUEUE);
+	expect_window(test, &facts, 20 * MB, STRIPING_RA_BY_QUEUE);
 	facts.last_ms = 20000;
-	EXPECT_WINDOW(test, facts, 2 * facts.seek, QUEUE);
+	expect_window(test, &facts, 2 * facts.seek, STRIPING_RA_BY_QUEUE);
 }
 
 static void flash_keeps_the_usual_windows(struct kunit *test)
@@ -161,7 +162,7 @@ static void flash_keeps_the_usual_windows(struct kunit *test)
 	struct ra_size_facts facts = stream_at(1024 * MB);
 
 	facts.seek = 0;
-	EXPECT_WINDOW(test, facts, facts.stock, USUAL);
+	expect_window(test, &facts, facts.stock, STRIPING_RA_BY_USUAL);
 	KUNIT_EXPECT_EQ(test, ra_size_window(&facts).async_size, facts.stock);
 }
 
@@ -171,7 +172,7 @@ static void a_loss_halves_the_window(struct kunit *test)
 
 	facts.kind = RA_STREAM_LOST;
 	facts.last = MB;
-	EXPECT_WINDOW(test, facts, MB / 2, LOSS);
+	expect_window(test, &facts, MB / 2, STRIPING_RA_BY_LOSS);
 }
 
 /* Whatever their speeds, and with what lies past their markers. */
