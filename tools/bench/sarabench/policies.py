@@ -9,7 +9,7 @@ READ_AHEAD = "read_ahead_kb"
 TUNABLES = ("kb", "threshold", "factor")
 MECHANISMS = "/sys/kernel/debug/striping_ra/mechanisms/"
 # Released names, with which "without=" does nothing where they are gone.
-RETIRED = ("gate", "sweep", "seek_size", "alone", "wait", "flash")
+RETIRED = ("gate", "seek_size", "alone", "wait", "flash")
 
 STOCK = ("default", "strip", "4m", "32m")
 PEERS = STOCK + ("basic", "extended")
