@@ -46,9 +46,10 @@ torture() {
 }
 
 count_windows() {
-	awk '$1 !~ /^(state|load|alignment|written_mode|seek_kb|used_percent|pace|held_kb|flight_kb)$/ {
-		print "kernel_" $0
-	}' "$queue/striping_aware_read_ahead_stat" >>$COUNTS
+	local gauges='state|load|alignment|written_mode|seek_kb|used_percent|pace|held_kb|flight_kb'
+
+	awk -v gauges="^($gauges)$" '$1 !~ gauges { print "kernel_" $0 }' \
+	    "$queue/striping_aware_read_ahead_stat" >>$COUNTS
 }
 
 # A bio that the pacer still has when every reader has gone is lost or stuck.

@@ -8,17 +8,14 @@ requires dmsetup
 start
 
 # A disk that is reached by two paths, as $dm.
-new_multipath() {
-	local first
-
+new_two_paths() {
 	new_disk
-	first=$disk
 	new_loop "$tmp/disk$serial"
-	new_dm "0 $((DISK_MB * 2048)) multipath 0 0 1 1 round-robin 0 2 1 $first 1 $loop 1"
+	new_multipath "$disk" "$loop"
 }
 
 multipath() {
-	new_multipath
+	new_two_paths
 	fileio fill "$dm" "$FILE_KB"
 	knob "$dm" mode adaptive
 	expect "two paths are one disk" "$(stat_of "$dm" seek_kb)" = "$SEEK_KB"
@@ -32,9 +29,9 @@ multipath() {
 array_of_multipaths() {
 	local first
 
-	new_multipath
+	new_two_paths
 	first=$dm
-	new_multipath
+	new_two_paths
 	new_md raid0 64 "$first" "$dm"
 	expect "an array of two such disks" "$(stat_of "$md" seek_kb)" = $((2 * SEEK_KB))
 	new_fs ext4 "$md"

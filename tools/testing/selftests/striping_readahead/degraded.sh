@@ -55,7 +55,8 @@ failed_window() {
 	dmsetup suspend --nolockfs "$dm"
 	defer unstall
 	trace block/block_bio_queue gather_crowd
-	expect "all of a failed window is asked for again at once" "$(kb_on_demand "$dm")" = "$FILE_KB"
+	expect "all of a failed window is asked for again at once" \
+		"$(kb_on_demand "$dm")" = "$FILE_KB"
 	finish_crowd "a failed window"
 }
 

@@ -129,6 +129,24 @@ redundant() {
 	scenario stopped_array "$1"
 }
 
+# Each disk is reached by two paths, and one is taken out with requests on it.
+failing_path() {
+	local index mapped=()
+
+	new_valves 2
+	for index in 0 1; do
+		new_loop "${valves[index]}" --direct-io=on
+		new_multipath "${members[index]}" "$loop"
+		mapped+=("$dm")
+	done
+	new_md raid0 512 "${mapped[@]}"
+	new_crowd_files "$md"
+	hold "a failing path"
+	dmsetup message "${mapped[0]}" 0 fail_path "$(number_of "${members[0]}")"
+	release "a failing path"
+}
+
 scenario on_volume
+scenario failing_path
 scenario redundant raid5 3 512
 scenario redundant raid10 3 512

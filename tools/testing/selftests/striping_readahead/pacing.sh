@@ -166,8 +166,8 @@ on_flash() {
 	ROTATIONAL=0 new_valved_array raid0 2 512
 	new_crowd_files "$md"
 	knob "$md" mode adaptive
-	unpaced flash flash
-	expect "flash: although the windows are the adaptive mode's" "$(stat_of "$md" windows)" -gt 0
+	unpaced "on flash" flash
+	expect "flash: the windows were ours all the same" "$(stat_of "$md" windows)" -gt 0
 }
 
 on_disks() {

@@ -18,7 +18,8 @@ count_kb() {
 	kb=$(($(kb_read_by "${disks[@]}") - kb))
 }
 
-# expect_thrift DESCRIPTION PERCENT COMMAND...: of the bytes that stock reads.
+# expect_thrift DESCRIPTION STREAMS COMMAND...: each stream may waste what saves
+# it a seek, beyond the bytes that stock reads.
 expect_thrift() {
 	local stock
 
@@ -27,7 +28,7 @@ expect_thrift() {
 	stock=$kb
 	knob "$md" mode adaptive
 	count_kb "${@:3}"
-	expect_up_to "$1" "$kb" $((stock * $2 / 100))
+	expect_up_to "$1" "$kb" $((stock + $2 * 3 * SEEK_KB))
 }
 
 new_reader() {
@@ -73,13 +74,15 @@ read_head() {
 }
 
 stopping_early() {
-	local fresh
+	local fresh unlearnt
 
 	new_reader
 	read_head 65533 "$file"
 	fresh=$kb
-	read_heads
-	expect_thrift "readers who stop early read about what stock reads" 120 read_heads
+	count_kb read_heads
+	unlearnt=$kb
+	expect_thrift "readers who stop early waste less than a seek size each" 16 read_heads
+	expect "and less than they did at first" "$kb" -lt "$unlearnt"
 	expect "stat shows their waste" "$(stat_of "$md" used_percent)" -lt 100
 	read_head 65534 "$file"
 	expect "another user's windows are not spoilt" "$kb" = "$fresh"
@@ -130,7 +133,7 @@ raised_setting() {
 
 dropping() {
 	new_reader
-	expect_thrift "a reader who drops the whole file reads about what stock reads" 120 \
+	expect_thrift "a reader who drops the whole file wastes less than that each time" 16 \
 		cold_read "$file" -v -b 64 -D 1024
 	expect "its loss is counted" "$(stat_of "$md" lost_kb)" -gt 0
 }

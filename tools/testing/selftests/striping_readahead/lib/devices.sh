@@ -115,6 +115,11 @@ new_dm() {
 	settle
 }
 
+# new_multipath PATH PATH: sets $dm.
+new_multipath() {
+	new_dm "0 $((DISK_MB * 2048)) multipath 0 0 1 1 round-robin 0 2 1 $1 1 $2 1"
+}
+
 # new_vg DEVICE...: a volume group that LVM sees and nothing else. Its extents
 # are 1 MiB and start $PV_OFFSET_KB into each device.
 new_vg() {
