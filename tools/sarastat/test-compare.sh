@@ -22,8 +22,8 @@ await() {
 
 # start ARG...: a comparison in the background, until it has switched to stock.
 start() {
-	/usr/bin/env --default-signal "$sarastat" --compare --json --period 0.3s "$@" /mnt \
-		>/tmp/result 2>/tmp/said &
+	/usr/bin/env --default-signal "$sarastat" --compare --json --time 1m --period 0.3s \
+		"$@" /mnt >/tmp/result 2>/tmp/said &
 	pid=$!
 	await striping_aware_read_ahead_mode '[off]'
 }

@@ -30,7 +30,7 @@ static const struct {
 	{ "shorter waits alone", { .wait = -0.5 }, "better", "waits 50% less" },
 	{ "a trifle", { .speed = 0.01 }, "no difference", "the same within" },
 	{ "an uneven load", { .noise = 0.3 }, "inconclusive", "Run it with --time" },
-	{ "an idle array", { .idle = 1 }, "inconclusive", "Too little load" },
+	{ "an idle array", { .idle = 1 }, "inconclusive", "programs got under" },
 	{ "slow readers", { .speed = 0.5, .carried = 0.8 }, "inconclusive", "to read a window" },
 	{ "open files", { .speed = 0.5, .misopened = 0.8 }, "inconclusive", "files stay open" },
 };
