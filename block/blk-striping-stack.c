@@ -8,12 +8,13 @@
  * so its result is kept for a while.
  */
 #include <linux/backing-dev.h>
+#include <linux/part_stat.h>
 #include <linux/slab.h>
 
 #include "blk-striping.h"
 
-/* About as long as it takes to read a window. */
-#define STACK_JIFFIES	(HZ / 10)
+/* About as long as it takes to read a small window. */
+#define STACK_JIFFIES	(HZ / 50)
 
 struct member {
 	struct list_head list;
@@ -98,6 +99,8 @@ struct walk {
 	struct blk_striping_stack stack;
 	struct gendisk *array;
 	bool counting;
+	/* The sectors read so far from flash, and from rotating disks. */
+	unsigned long reads[2];
 };
 
 static void inherit_knobs(struct walk *walk, const struct blk_striping *striping)
@@ -133,6 +136,12 @@ static noinline unsigned int visit_driver(struct walk *walk, struct gendisk *dis
 	return width;
 }
 
+static unsigned long sectors_read(struct gendisk *disk)
+{
+	/* The statistics have no lock, and an estimate will do. */
+	return data_race(part_stat_read(disk->part0, sectors[STAT_READ]));
+}
+
 /* Return the rotating disks that a stream on @disk uses.  Flash is a cache or a log. */
 static unsigned int visit(struct walk *walk, struct gendisk *disk, int depth, bool in_array)
 {
@@ -152,6 +161,7 @@ static unsigned int visit(struct walk *walk, struct gendisk *disk, int depth, bo
 		/* An array does not take its settings from one of its disks. */
 		if (!in_array)
 			inherit_knobs(walk, striping);
+		walk->reads[blk_striping_rotational(disk)] += sectors_read(disk);
 		if (blk_striping_rotational(disk))
 			striping->width = max(READ_ONCE(striping->knobs[BLK_STRIPING_DISKS]), 1);
 		return striping->width;
@@ -169,6 +179,18 @@ static unsigned int visit(struct walk *walk, struct gendisk *disk, int depth, bo
 	}
 	striping->width = min(max(width, 1) * widest, STRIPING_RA_MAX_DISKS);
 	return striping->width;
+}
+
+/* Has a flash cache served nearly all reads since the last summary that saw any? */
+static bool is_served_by_flash(struct blk_striping *striping, const struct walk *walk)
+{
+	unsigned long flash = walk->reads[0] - striping->reads[0];
+	unsigned long disks = walk->reads[1] - striping->reads[1];
+
+	memcpy(striping->reads, walk->reads, sizeof(striping->reads));
+	if (flash || disks)
+		striping->by_flash = walk->reads[0] && flash / 3 > disks;
+	return striping->by_flash;
 }
 
 static void summarize(struct gendisk *disk, struct blk_striping_stack *stack)
@@ -192,6 +214,8 @@ static void summarize(struct gendisk *disk, struct blk_striping_stack *stack)
 		walk.stack.width = min(walk.stack.width * pool, STRIPING_RA_MAX_DISKS);
 		walk.stack.rotational = true;
 	}
+	if (is_served_by_flash(disk->striping, &walk))
+		walk.stack.width = 0;
 	*stack = walk.stack;
 }
 

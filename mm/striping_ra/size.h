@@ -21,6 +21,7 @@ enum ra_stream_kind {
 /**
  * struct ra_size_facts - What a window depends on.  Sizes are in pages.
  * @kind: What the reader is.
+ * @promised: The hint names a part of the file, which the program says it needs.
  * @start: Where the window starts, at a multiple of @folio.
  * @rest: The rest of the file from there, or of the range that was asked for.
  * @wanted: How much of that the reader is about to wait for.
@@ -40,6 +41,7 @@ enum ra_stream_kind {
  */
 struct ra_size_facts {
 	enum ra_stream_kind kind;
+	bool promised;
 	pgoff_t start;
 	pgoff_t rest;
 	unsigned int wanted;

@@ -136,6 +136,7 @@ static void a_range_is_read_until_the_program_proves_wasteful(struct kunit *test
 	struct ra_size_facts facts = stream_at(0);
 
 	facts.kind = RA_STREAM_HINT;
+	facts.promised = true;
 	facts.rest = 8 * MB;
 	ra_habit_init(&facts.habit, true);
 	expect_window(test, &facts, 8 * MB, STRIPING_RA_BY_WILLNEED);
@@ -208,7 +209,7 @@ static void room_for_stock_is_room_for_usual_windows(struct kunit *test)
 		facts.stock = test_random_size(&rnd, 16 * MB);
 		facts.last = facts.stock;
 		facts.aged = (unsigned long)streams * facts.stock;
-		facts.room = 2 * facts.aged;
+		facts.room = 2 * facts.aged + 3;
 		KUNIT_ASSERT_GE(test, size_of(&facts), facts.stock);
 	}
 }
