@@ -65,10 +65,19 @@ lose_window() {
 	fileio read - -b 64 -o 2048 -l 2048 <&3
 }
 
-before=$(stat_of "$md" lost_kb)
-fileio drop "$md"
-in_cgroup lose_window 3<"$md"
-expect "adaptive: pages evicted unread are counted" "$(stat_of "$md" lost_kb)" -gt "$before"
+# A new cgroup has not learnt from the losses above to read nothing ahead.
+loss_is_counted() {
+	local cgroup
+
+	new_cgroup "$LIMIT_MB"
+	fileio drop "$md"
+	count_stat "$md" lost_kb in_cgroup lose_window
+	expect "adaptive: pages evicted unread are counted" "$count" -gt 0
+}
+
+exec 3<"$md"
+scenario loss_is_counted
+exec 3<&-
 
 lone_reader
 expect "adaptive: the cgroup's trouble does not shrink others' windows" \

@@ -35,21 +35,32 @@ read_all() {
 	local each
 
 	crowd=()
-	drop_files
 	for each in "${files[@]}"; do
 		fileio read "$each" -v -b $((FILE_KB / 2)) &
 		crowd+=($!)
 	done
 }
 
-# Enough to outlast the time that it takes to unplug the disk.
-has_backlog() {
-	stat_is "$1" held_kb -ge 2048
+# Windows that queue behind these reads pile up, even if the CPU is slow.
+occupy_disks() {
+	local member
+
+	for member in "${members[@]}"; do
+		dd if="$member" of=/dev/null iflag=direct bs=48M count=1 2>/dev/null &
+	done
+}
+
+# Set $victim to a disk that holds enough to outlast the unplugging.
+find_backlog() {
+	for victim in "${members[@]}"; do
+		stat_is "$victim" held_kb -lt 2048 || return 0
+	done
+	return 1
 }
 
 # on_driver DRIVER LEVEL
 on_driver() {
-	local what="$2 on $1" member
+	local what="$2 on $1" member victim
 
 	find_disks "$1"
 	for member in "${members[@]}"; do
@@ -57,16 +68,20 @@ on_driver() {
 	done
 	new_md "$2" 512 "${members[@]}"
 	new_crowd_files "$md"
+	drop_files
 	read_all
 	await_crowd "$what"
 	expect "$what: the windows were paced" "$(stat_of "$md" paced_kb)" -ge "$CROWD_KB"
 
+	drop_files
+	occupy_disks
 	read_all
-	check "$what: a disk has bios held" eventually has_backlog "${members[1]}"
-	echo 1 >"$(sysfs_dir "${members[1]}")/device/delete"
+	check "$what: a disk has bios held" eventually find_backlog
+	echo 1 >"$(sysfs_dir "$victim")/device/delete"
 	await_crowd "$what, unplugged"
 	expect "$what: md has noticed" "$(<"$(sysfs_dir "$md")/md/degraded")" = 1
 	check "$what: nothing is left" eventually is_drained "$md"
+	wait
 }
 
 scenario on_driver ahci raid5
