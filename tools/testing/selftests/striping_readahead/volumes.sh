@@ -49,6 +49,19 @@ cached() {
 	check_volume "dm-$1" "$origin" "$md"
 }
 
+# New data lies in a write cache, which has no seeks to save.
+served_by_flash() {
+	new_array raid0 3 64
+	ROTATIONAL=0 new_disk
+	new_dm "0 $((FILE_KB * 2)) writecache s $md $disk 4096 0"
+	fileio fill "$dm" "$FILE_KB"
+	# The kernel has to see where the reads go.
+	cold_read "$dm" -v -b 64 -l $((FILE_KB / 2))
+	expect "data on flash has no seek size" "$(stat_of "$dm" seek_kb)" = 0
+	largest_window cold_read "$dm" -v -b 64 -l $((FILE_KB / 2))
+	expect_up_to "data on flash gets the usual windows" "$window" "$(read_ahead_kb_of "$dm")"
+}
+
 stop_bcache() {
 	echo 1 >"/sys/block/$1/bcache/stop"
 	eventually test ! -e "/sys/block/${md#/dev/}/bcache"
@@ -83,5 +96,6 @@ single_disk() {
 scenario thin
 scenario cached cache
 scenario cached writecache
+scenario served_by_flash
 scenario bcache
 scenario single_disk
