@@ -72,7 +72,14 @@ void blk_striping_unlink(struct gendisk *disk, struct block_device *lower)
  */
 void blk_striping_set_pool(struct block_device *bdev, unsigned int width)
 {
-	if (xchg(&bdev->bd_disk->striping->pool_width, width) != width)
+	struct blk_striping *striping = bdev->bd_disk->striping;
+
+	/* A file system on another partition does not end this one's pool. */
+	if (width)
+		WRITE_ONCE(striping->pool_dev, bdev->bd_dev);
+	else if (READ_ONCE(striping->pool_dev) != bdev->bd_dev)
+		return;
+	if (xchg(&striping->pool_width, width) != width)
 		blk_striping_stacks_changed();
 }
 EXPORT_SYMBOL_GPL(blk_striping_set_pool);

@@ -36,6 +36,10 @@ void __striping_ra_retry(struct file *file, struct folio *failed)
 	unsigned int nofs;
 
 	barrier();
+	/* Elsewhere ->read_folio() may wait for somebody who waits for @failed. */
+	if (!file->f_mapping->a_ops->ra_bmap)
+		return;
+
 	end = ra_state_end(&ra);
 	if (!ra_state_is_stream(&ra) || ra_state_test(&ra, RA_STATE_RETRIED) ||
 	    index >= end || end - index > 2UL * STRIPING_RA_MAX_BYTES >> PAGE_SHIFT)
