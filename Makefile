@@ -84,7 +84,7 @@ mutants:
 	scripts/mutants
 
 build-matrix:
-	scripts/packages build cross
+	scripts/packages build cross guest test
 	scripts/build-matrix
 
 check-deb:
