@@ -25,6 +25,7 @@ enum blk_pace_arbiter {
  * @served: The virtual time: the latest at which a released batch was due.
  * @head: The sector after the last bio that was released.
  * @neighbours: The other I/O in flight, oldest first.
+ * @windows: The window bios in flight, oldest first.
  * @late_at: When a neighbour last finished late, in jiffies.
  * @yield_since: Since when some neighbour has been late, in jiffies.
  * @stat: What is held and in flight, and the counters.
@@ -41,6 +42,7 @@ struct blk_pace {
 	u64 served;
 	sector_t head;
 	struct list_head neighbours;
+	struct list_head windows;
 	unsigned long late_at;
 	unsigned long yield_since;
 	struct blk_pace_stat stat;
