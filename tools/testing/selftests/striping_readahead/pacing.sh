@@ -15,6 +15,11 @@ accounts_for() {
 	(($(stat_of "$md" held_kb) + $(stat_of "$md" flight_kb) == $1))
 }
 
+# A disk that does not answer gets nothing for two seconds, and then its fill.
+outlast_pause() {
+	sleep 3
+}
+
 bounded() {
 	local flight paced
 
@@ -25,6 +30,7 @@ bounded() {
 		join_crowd "$file"
 	done
 	check "every window is held or in flight" eventually accounts_for $((CROWD_KB - FILE_KB))
+	outlast_pause
 	flight=$(stat_of "$md" flight_kb)
 	expect_up_to "only some are in flight" "$flight" $((CROWD_KB * 3 / 4))
 	join_crowd "${files[0]}"
@@ -70,6 +76,7 @@ neighbours() {
 	stall
 	gather_crowd
 	eventually accounts_for "$CROWD_KB"
+	outlast_pause
 	goes_past "a direct read" join_directly "$md"
 	REQUEST_KB=64 goes_past "a small file" join_crowd "$small"
 	goes_past "a kernel thread's read" join_directly "$loop"
