@@ -101,6 +101,17 @@ static void a_short_file_is_read_whole_only_for_one_who_finishes(struct kunit *t
 	expect_window(test, &facts, facts.stock, STRIPING_RA_BY_FIRST);
 }
 
+static void a_crowd_of_short_files_fits_the_room(struct kunit *test)
+{
+	struct ra_size_facts facts = stream_at(0);
+
+	facts.kind = RA_STREAM_NEW;
+	facts.rest = 5 * MB;
+	facts.room = 2048 * MB;
+	teach(&facts.habit, 20, 5 * MB, false);
+	expect_window(test, &facts, 2 * MB, STRIPING_RA_BY_FIRST);
+}
+
 static void windows_end_where_nearly_all_streams_stop(struct kunit *test)
 {
 	struct ra_size_facts facts = stream_at(MB / 4);
@@ -300,6 +311,7 @@ static struct kunit_case size_cases[] = {
 	KUNIT_CASE(an_unknown_user_gets_the_square_root),
 	KUNIT_CASE(a_user_who_finishes_ramps_up_to_sixteen_seeks),
 	KUNIT_CASE(a_short_file_is_read_whole_only_for_one_who_finishes),
+	KUNIT_CASE(a_crowd_of_short_files_fits_the_room),
 	KUNIT_CASE(windows_end_where_nearly_all_streams_stop),
 	KUNIT_CASE(reaching_the_end_of_a_file_does_not_hide_a_stop),
 	KUNIT_CASE(a_range_is_read_until_the_program_proves_wasteful),
