@@ -107,7 +107,7 @@ static void a_crowd_of_short_files_fits_the_room(struct kunit *test)
 
 	facts.kind = RA_STREAM_NEW;
 	facts.rest = 5 * MB;
-	facts.room = 2048 * MB;
+	facts.room = 4096 * MB;
 	teach(&facts.habit, 20, 5 * MB, false);
 	expect_window(test, &facts, 2 * MB, STRIPING_RA_BY_FIRST);
 }
