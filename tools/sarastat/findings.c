@@ -193,10 +193,8 @@ static void json_device(const char *device)
 		json_disk(device);
 
 	add_below(&below, device);
-	printf(",\"members\":[");
-	for (size_t i = 0; i < below.count; i++)
-		printf("%s\"%s\"", i ? "," : "", below.name[i]);
-	printf("]}");
+	print_json_names("members", &below);
+	putchar('}');
 	free_names(&below);
 }
 

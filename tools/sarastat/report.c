@@ -181,6 +181,15 @@ static void print_json_reasons(const struct device *device, const char *name, co
 	putchar('}');
 }
 
+/* The kernel's names for devices need no escaping. */
+void print_json_names(const char *key, const struct names *devices)
+{
+	printf(",\"%s\":[", key);
+	for (size_t i = 0; i < devices->count; i++)
+		printf("%s\"%s\"", i ? "," : "", devices->name[i]);
+	putchar(']');
+}
+
 /* No string needs escaping: all are the kernel's own words and disk names. */
 static void print_json_device(const struct device *device, double seconds)
 {
@@ -208,10 +217,8 @@ static void print_json_device(const struct device *device, double seconds)
 	print_json_reasons(device, "left", LEFT_FOR);
 
 	add_arrays_of(&arrays, device);
-	printf(",\"member_of\":[");
-	for (size_t i = 0; i < arrays.count; i++)
-		printf("%s\"%s\"", i ? "," : "", arrays.name[i]);
-	printf("]}");
+	print_json_names("member_of", &arrays);
+	putchar('}');
 	free_names(&arrays);
 }
 
