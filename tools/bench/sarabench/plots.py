@@ -3,12 +3,11 @@
 
 import statistics
 from pathlib import Path
-from typing import Any
+from typing import Any, Iterable
 
 from matplotlib.figure import Figure as Figure  # type: ignore
-from matplotlib.ticker import LogLocator  # type: ignore
 
-from . import policies, scores, targets
+from . import policies, scores, tables, targets
 from .metrics import SERIES_STEP
 from .results import Outcome
 
@@ -18,6 +17,7 @@ Point = tuple[float, str, str]
 
 # Two of the largest windows for each of four streams on three slow disks.
 SMOOTHING_SECONDS = 4
+GAIN_TICKS = (0.1, 0.25, 0.5, 0.7, 0.85, 1, 1.2, 1.5, 2, 3, 4, 6, 10, 20, 40)
 STYLES = {
     "default": ("stock default", "black", "o"),
     "strip": ("stock, one strip", "#999999", "v"),
@@ -32,19 +32,33 @@ STYLES = {
 
 def _style(policy: str) -> dict[str, Any]:
     label, color, marker = STYLES[policy]
-    ours = policy == targets.SUBJECT
-    return {"label": label, "color": color, "marker": marker,
-            "markersize": 10 if ours else 4.5, "linewidth": 2 if ours else 1}
+    style = {"label": label, "color": color, "marker": marker,
+             "markersize": 4.5, "linewidth": 1}
+    if policy == targets.SUBJECT:
+        style |= {"markersize": 10, "linewidth": 2}
+    elif policy == "basic":
+        # It often has the same figures as extended, which would hide it.
+        style |= {"markersize": 9, "fillstyle": "none"}
+    return style
 
 
-def _legend(figure: Figure) -> None:
+def _finish(figure: Figure, title: str) -> Figure:
     entries: dict[str, Any] = {}
     for axes in figure.axes:
         handles, labels = axes.get_legend_handles_labels()
         entries.update(zip(labels, handles))
     figure.legend(entries.values(), entries, loc="lower center", ncol=5,
                   frameon=False, fontsize=9)
-    figure.tight_layout(rect=(0, 0.5 / figure.get_figheight(), 1, 1))
+    height = figure.get_figheight()
+    figure.text(0.01, 1 - 0.1 / height, title, va="top", fontsize=12)
+    figure.tight_layout(rect=(0, 0.45 / height, 1, 1 - 0.3 / height))
+    return figure
+
+
+def _cut_short(outcome: Outcome, names: Iterable[str],
+               option: str = "") -> list[str]:
+    return [STYLES[name][0] for name in names if name + option in outcome.runs
+            and not outcome.finished(name + option)]
 
 
 def _sweep(axes: Any, outcomes: Outcomes, title: str, x_label: str,
@@ -59,10 +73,10 @@ def _sweep(axes: Any, outcomes: Outcomes, title: str, x_label: str,
                 style |= {"label": "stock, at that maximum", "linestyle": ":",
                           "fillstyle": "none"}
             axes.plot(*zip(*known), **style)
-    limits = [(x, rate) for x, cell, _ in points
-              if (rate := outcomes[cell].figure("default", "media_mb_s"))]
-    if limits:
-        axes.plot(*zip(*limits), "--", color="#999999", label="media rate")
+    for x, cell, option in points:
+        if cut := _cut_short(outcomes[cell], STYLES, option):
+            axes.annotate("\n".join(["cut short:", *cut]), (x, 0.02),
+                          xycoords=("data", "axes fraction"), fontsize=7)
     axes.set_xscale("log", base=2)
     ticks = [x for x, _, _ in points]
     axes.set_xticks(ticks, [f"{x:g}" for x in ticks])
@@ -81,8 +95,14 @@ def _maxima(cell: str, *values: int) -> list[Point]:
 def streams(outcomes: Outcomes) -> Figure:
     figure = Figure(figsize=(10, 7.5))
     grid = figure.add_gridspec(2, 3, height_ratios=(3, 2))
-    _sweep(figure.add_subplot(grid[0, :]), outcomes, "Fig. 7: 2 GiB of memory",
-           "streams", _points("fig7-{}", 1, 4, 16, 64, 256, 512, 1024))
+    top = figure.add_subplot(grid[0, :])
+    crowds = _points("fig7-{}", 1, 4, 16, 64, 256, 512, 1024)
+    limits = [(x, rate) for x, cell, _ in crowds if cell in outcomes
+              and (rate := outcomes[cell].figure("default", "media_mb_s"))]
+    if limits:
+        top.plot(*zip(*limits), "--", color="#999999", label="media rate")
+    _sweep(top, outcomes, "Fig. 7: 2 GiB of memory",
+           "streams (the more there are, the shorter their files)", crowds)
     _sweep(figure.add_subplot(grid[1, 0]), outcomes, "Fig. 8: 64 streams",
            "memory, MiB", [(512, "fig8-512m-64", ""), (2048, "fig7-64", "")])
     _sweep(figure.add_subplot(grid[1, 1]), outcomes, "Fig. 8: 256 streams",
@@ -90,8 +110,7 @@ def streams(outcomes: Outcomes) -> Figure:
                            (1024, "fig8-1g-256", ""), (2048, "fig7-256", "")])
     _sweep(figure.add_subplot(grid[1, 2]), outcomes, "Fig. 9: 128 KiB strips",
            "maximum, KiB", _maxima("fig9-128", 64, 128, 512))
-    _legend(figure)
-    return figure
+    return _finish(figure, "A video server on three 5400 rpm disks")
 
 
 def file_server(outcomes: Outcomes) -> Figure:
@@ -110,42 +129,59 @@ def file_server(outcomes: Outcomes) -> Figure:
           (1024, "fig10-strip-1m", "")]))
     for axes, panel in zip(figure.subplots(2, 2).flat, panels):
         _sweep(axes, outcomes, *panel)
-    _legend(figure)
-    return figure
+    return _finish(figure, "32 threads read whole files")
 
 
-def family(outcomes: list[Outcome]) -> Figure:
-    """A row for each cell, from the greatest gain to the greatest loss."""
-    def gain(outcome: Outcome, policy: str) -> float:
-        return scores.relative(outcome, policy, ["default"]) or float("nan")
+def _gain(outcome: Outcome, policy: str) -> float:
+    return scores.relative(outcome, policy, ["default"]) or float("nan")
 
-    rows = sorted(outcomes, key=lambda outcome: -(
-        scores.relative(outcome, targets.SUBJECT, ["default"]) or 0))
-    figure = Figure(figsize=(10, 1.5 + 0.19 * len(rows)))
-    axes = figure.subplots()
+
+def _plot_gains(axes: Any, rows: list[Outcome]) -> None:
+    """The marks differ in shape and size, so that none hides another."""
+    places = range(len(rows))
     axes.axvline(1, color="black", linewidth=1, label="stock default")
-    axes.plot([gain(row, scores.best_fixed(row)) for row in rows],
-              range(len(rows)), "D", color="#0072b2", markersize=5,
+    axes.plot([_gain(row, scores.best_fixed(row)) for row in rows], places,
+              "D", color=STYLES["32m"][1], markersize=7, fillstyle="none",
               label="best fixed setting")
     if any(row.runs.get(policies.RELEASED) not in (
             None, row.runs[targets.SUBJECT]) for row in rows):
-        axes.plot([gain(row, policies.RELEASED) for row in rows],
-                  range(len(rows)), "x", color="#777777", markersize=5,
+        axes.plot([_gain(row, policies.RELEASED) for row in rows], places,
+                  "|", color="#777777", markersize=11, markeredgewidth=2,
                   label="last release")
-    axes.plot([gain(row, targets.SUBJECT) for row in rows], range(len(rows)),
-              linestyle="", **_style(targets.SUBJECT))
+    for counted, label in ((True, "adaptive"),
+                           (False, "adaptive, too noisy to count")):
+        if marks := [(_gain(row, targets.SUBJECT), place)
+                     for place, row in enumerate(rows)
+                     if scores.counts(row) == counted]:
+            axes.plot(*zip(*marks), "o" if counted else "x", markersize=6,
+                      color=STYLES[targets.SUBJECT][1], label=label)
+    for place, row in enumerate(rows):
+        if cut := _cut_short(row, ("default", targets.SUBJECT)):
+            axes.annotate("  cut short: " + ", ".join(cut), (1, place),
+                          va="center", fontsize=8)
+
+
+def family(outcomes: list[Outcome], title: str) -> Figure:
+    """A row for each cell, from the greatest gain to the greatest loss."""
+    rows = sorted(outcomes, key=lambda outcome: -(
+        scores.relative(outcome, targets.SUBJECT, ["default"]) or 0))
+    figure = Figure(figsize=(10, 1.8 + 0.19 * len(rows)))
+    axes = figure.subplots()
+    _plot_gains(axes, rows)
     axes.set_xscale("log", base=2)
-    axes.xaxis.set_major_formatter(lambda x, _: f"{x:.3g}")
-    if axes.get_xlim()[1] / axes.get_xlim()[0] < 32:
-        axes.xaxis.set_major_locator(LogLocator(2, (1, 1.5)))
+    low, high = axes.get_xlim()
+    low = min(low, 0.8)
+    # On a wide scale, those next to 1 would run into it.
+    ticks = [tick for tick in GAIN_TICKS if low <= tick <= high
+             and (high / low < 16 or tick not in (0.85, 1.2))]
+    axes.set_xticks(ticks, [f"{tick:g}" for tick in ticks])
     axes.set_yticks(range(len(rows)), [
-        f"{row.cell.title} ({row.cell.name})" if row.cell.title
-        else row.cell.name for row in rows], fontsize=8)
-    axes.set(xlabel="times the stock default's score (right is better)",
-             ylim=(len(rows), -1))
+        f"{tables.title(row.cell)} ({row.cell.name})" for row in rows],
+        fontsize=8)
+    axes.set(xlabel="gain over the stock default (log scale; right is better)",
+             xlim=(low, high), ylim=(len(rows), -1))
     axes.grid(alpha=0.25)
-    _legend(figure)
-    return figure
+    return _finish(figure, title)
 
 
 def _smoothed(series: list[float]) -> list[float]:
@@ -160,20 +196,21 @@ def steps(outcome: Outcome) -> Figure:
     axes = figure.subplots()
     crowd = outcome.cell.loads[1]
     axes.axvspan(crowd.start, crowd.stop, color="#eeeeee",
-                 label=f"{outcome.cell.readers} streams")
+                 label=f"{crowd.readers} more streams")
     for policy in filter(outcome.finished, policies.ALL):
         rates = _smoothed(outcome.median(policy)["series_mb_s"])
         times = [index * SERIES_STEP + SMOOTHING_SECONDS / 2
                  for index in range(len(rates))]
         axes.plot(times, rates, **_style(policy) | {"marker": ""})
     axes.set(xlabel="seconds", ylim=(0, None),
-             ylabel=f"MB/s, mean of {SMOOTHING_SECONDS} s")
+             ylabel=f"MB/s of all streams, mean of {SMOOTHING_SECONDS} s")
     axes.grid(alpha=0.25)
-    _legend(figure)
-    return figure
+    return _finish(figure, f"A crowd joins {outcome.cell.loads[0].readers} "
+                   "streams, and leaves again")
 
 
 def save(figure: Figure, path: Path, modelled: bool) -> None:
     if modelled:
-        figure.text(0.995, 0.005, "modelled disks", ha="right", fontsize=8)
+        figure.text(0.99, 1 - 0.1 / figure.get_figheight(),
+                    "The disks are a model.", ha="right", va="top")
     figure.savefig(path, dpi=90, metadata={"Software": None})

@@ -1,8 +1,9 @@
 # SPDX-License-Identifier: GPL-2.0
-"""Write results.rst, with its plots and a copy of the result."""
+"""Write results.rst, the pages and plots below it, and a copy of the result."""
 
 import statistics
 import textwrap
+from dataclasses import replace
 from pathlib import Path
 
 from . import (calibrate, cellfile, claims, plots, policies, scores, tables,
@@ -12,60 +13,58 @@ from .targets import SUBJECT
 
 HEAD = """\
 .. SPDX-License-Identifier: GPL-2.0
-.. Written by "tools/bench/bench report" from results/results.json.
-
-=======
-Results
-=======
+.. Written by "tools/bench/bench report" from results.json.
 """
 MODELLED = """\
 **The disks are a model**, in QEMU; the kernel, md, the file systems and the
 programs are real. :doc:`disk-model` says what the model leaves out, and
-:doc:`benchmark` gives the method and defines each figure. This command prints
-every figure of every cell::
+:doc:`benchmark` gives the method and the commands that write this page.
+"""
+SHOW = """\
+The runs used Linux {} and {}. This prints every figure::
 
-  tools/bench/bench show Documentation/results/results.json --details
-
-These measure the adaptive mode again, and write this page. The runs of stock,
-of the paper's modes and of the last release come from the baseline::
-
-  PATH=$PWD/tools/bench:$PATH new=/tmp/new.json
-  bench run --filter headline,held-out,paper --policies adaptive --output $new
-  bench report $new --against Documentation/results/baseline.json
+  tools/bench/bench show Documentation/results/results.json --details --targets
 """
 HEADLINE = """\
-Each figure is a geometric mean of the adaptive mode's gain: against the stock
-default, against whichever of four fixed ``read_ahead_kb`` settings is best in
-each cell, and against the last release. Above 1 is better. A cell is scored by
-its throughput. Where one party needs protection, the cell is scored by that
-party's own throughput, its p99, or its video streams played. The held-out
-cells also count in their families.
+These are geometric means of the adaptive mode's gain over the stock default,
+over the best of four ``read_ahead_kb`` settings in each cell, and over the
+last release. Above 1 is better. One large gain can lift a mean, so the medians
+say more about a typical cell. A run that was cut short for thrashing shows as
+0.00 and counts in no mean. The held-out cells also count in their families.
 """
 SERVERS = """\
-Several services share one array, each in its own cgroup. The tables set the
-stock default beside the best fixed setting and the adaptive mode. The wait is
-the mean time of a small read or of a commit.
+Several services share one array, under the default, the best fixed setting and
+the adaptive mode. The wait is the mean time of a small read or of a commit.
 """
 LOSSES = """\
-These are all the cells in which the adaptive mode gets less than {:.0%} of the
-default's score or {:.0%} of the best fixed setting's, or misses a target. The
-worst come first. For p99, less is better. "cut" is a run that was cut short
-for thrashing, "OOM" one that ran out of memory, and "(CPU)" a cell that the
-guest's CPU limits. ``bench show --targets`` gives each figure that misses.
+These cells score less than {:.0%} of the default, or have a party that gets
+less than that and loses more than its noise. For p99, less is better.
 """
 SLOWER = """\
-In these cells the score is below the last release's, by more than {:.0%} and
-by more than the cell's noise.
+These cells lose more than {:.0%}, and more than their noise.
 """
-OF_DEFAULT, OF_BEST = 0.97, 0.95
+MISSES = """\
+The table of losses above has the parties that miss target 1. These cells miss
+the other targets, each with its worst figure:
+"""
+NOISE = """\
+The default's runs differ by {:.1%} in the median cell. Above {:.0%}, a cell
+counts in no mean, but can still miss a target by more than its noise.
+"""
+MISSES_IN_A_LINE = 4
 FAMILY_CAPTIONS = {
     "streams": "Plain streams", "programs": "Programs and their patterns",
     "devices": "Devices, volumes and file systems",
     "neighbours": "Streams and their neighbours"}
 
 
-def _heading(text: str, rule: str = "=") -> str:
-    return f"{text}\n{rule * len(text)}\n"
+def _heading(text: str) -> str:
+    return f"{text}\n{'=' * len(text)}\n"
+
+
+def _page(path: Path, title: str, parts: list[str]) -> None:
+    top = f"{'=' * len(title)}\n{_heading(title)}"
+    path.write_text("\n".join([HEAD, top, *parts]))
 
 
 def _wrap(text: str, first: str = "") -> str:
@@ -85,17 +84,27 @@ def _setting(results: Results) -> list[str]:
     kernels, tools = (" and ".join(sorted({system[key] for system in systems}))
                       for key in ("kernel", "fio"))
     modelled = any(system["target"] == "model" for system in systems)
-    return [MODELLED] * modelled + [
-        _wrap(f"The runs used Linux {kernels} and {tools}.")]
+    return [MODELLED] * modelled + [SHOW.format(kernels, tools)]
 
 
-def _figure(figure: plots.Figure, name: str, caption: str, results: Results,
-            directory: Path) -> str:
+def _image(figure: plots.Figure, name: str, results: Results,
+           directory: Path) -> str:
+    """@name is the file's path from the page in @directory."""
     modelled = all(outcome.cell.level != "real"
                    for outcome in results.outcomes.values())
-    plots.save(figure, directory / f"{name}.png", modelled)
-    return (f".. figure:: {directory.name}/{name}.png\n\n"
-            + _wrap(caption + " The disks are a model." * modelled, "   "))
+    plots.save(figure, directory / name, modelled)
+    return f".. image:: {name}\n"
+
+
+def _plots(outcomes: list[Outcome], results: Results, into: Path) -> list[str]:
+    figures = {family: plots.family(group, caption)
+               for family, caption in FAMILY_CAPTIONS.items()
+               if (group := [outcome for outcome in outcomes
+                             if outcome.cell.family == family])}
+    if steps := [each for each in outcomes if each.cell.kind == "steps"]:
+        figures["steps"] = plots.steps(steps[0])
+    return ["".join(_image(figure, f"results/{name}.png", results, into)
+                    for name, figure in figures.items())]
 
 
 def _gain(outcome: Outcome, *peers: str) -> float | None:
@@ -126,26 +135,48 @@ def _servers(outcomes: list[Outcome]) -> list[str]:
 def _losses(outcomes: list[Outcome], misses: list[targets.Miss]) -> list[str]:
     rows = []
     for outcome in outcomes:
-        usual = _gain(outcome, "default")
-        best = _gain(outcome, *policies.STOCK)
-        missed = sorted({str(miss.target.number) for miss in misses
-                         if miss.cell == outcome.cell.name})
-        worst = min(1 if gain is None else gain / bound for gain, bound
-                    in ((usual, OF_DEFAULT), (best, OF_BEST)))
-        if missed or worst < 1:
-            rows.append(((best or 0) if usual is None else usual, [
-                tables.label(outcome), scores.of_cell(outcome.cell).unit,
-                *(tables.score_text(outcome, policy) for policy in (
-                    "default", scores.best_fixed(outcome), SUBJECT)),
-                tables.number(usual), tables.number(best),
-                tables.percent(scores.noise(outcome)),
-                ", ".join(missed) or "none"]))
+        gain = _gain(outcome, "default")
+        parties = [miss.finding for miss in misses if miss.target.number == 1
+                   and miss.cell == outcome.cell.name]
+        if gain is None or gain >= targets.LEVEL and not parties:
+            continue
+        score = scores.of_cell(outcome.cell)
+        # The speed of a lone party is the score already.
+        named = [f"{party.party}: {party.value:.2f}" for party in parties
+                 if not party.cut and (len(outcome.cell.parties) > 1
+                                       or score != scores.SPEED)]
+        rows.append((gain, [
+            tables.label(outcome), "; ".join(named), score.unit,
+            *(tables.score_text(outcome, name)
+              for name in ("default", SUBJECT)),
+            tables.number(gain), tables.percent(scores.noise(outcome))]))
+    heading = _heading("Losses to the default")
     if not rows:
-        return []
-    return [_heading("Losses"), LOSSES.format(OF_DEFAULT, OF_BEST),
-            tables.render(["cell", "unit", "default", "best fixed", SUBJECT,
-                           "/default", "/best", "noise", "missed"],
-                          [row for _, row in sorted(rows)], left=2)]
+        return [heading, "No cell or party loses.\n"]
+    return [heading, LOSSES.format(targets.LEVEL), tables.render(
+        ["cell", "parties that lose", "unit", "default", SUBJECT, "/default",
+         "noise"], [row for _, row in sorted(rows)], left=3)]
+
+
+def _misses(misses: list[targets.Miss]) -> list[str]:
+    """A row for each target, which goes on over as many lines as it needs."""
+    worst: dict[str, dict[str, targets.Finding]] = {}
+    for miss in sorted(misses, key=lambda miss: (
+            targets.TARGETS.index(miss.target),
+            miss.finding.value * (-1 if miss.target.at_most else 1))):
+        if miss.target.number != 1:
+            cells = worst.setdefault(miss.heading, {})
+            cells.setdefault(miss.cell, miss.finding)
+    rows = []
+    for heading, cells in worst.items():
+        entries = [f"{cell} {targets.figure_text(finding)}"
+                   for cell, finding in cells.items()]
+        rows += [["" if first else heading,
+                  ", ".join(entries[first:first + MISSES_IN_A_LINE])
+                  + "," * (first + MISSES_IN_A_LINE < len(entries))]
+                 for first in range(0, len(entries), MISSES_IN_A_LINE)]
+    return [MISSES, tables.render(["target", "cells"], rows, left=2)
+            ] if rows else []
 
 
 def _slower(outcomes: list[Outcome]) -> list[str]:
@@ -153,18 +184,18 @@ def _slower(outcomes: list[Outcome]) -> list[str]:
              if (gain := _gain(outcome, policies.RELEASED)) is not None]
     if not gains:
         return []
-    rows = [[outcome.cell.name, outcome.cell.title or "none",
+    rows = [[outcome.cell.name, tables.title(outcome.cell),
              scores.of_cell(outcome.cell).unit,
              *(tables.score_text(outcome, policy)
                for policy in (policies.RELEASED, SUBJECT)),
              tables.number(gain), tables.number(_gain(outcome, "default"))]
             for gain, outcome in sorted(gains, key=lambda pair: pair[0])
             if gain < 1 - scores.margin(outcome)]
-    heading = _heading("Against the last release")
+    heading = _heading("Losses to the last release")
     if not rows:
         return [heading, "No cell is slower by more than its noise.\n"]
     return [heading, SLOWER.format(scores.TOLERABLE_NOISE), tables.render(
-        ["cell", "title", "unit", "released", SUBJECT, "/released",
+        ["cell", "load", "unit", "released", SUBJECT, "/released",
          "/default"], rows, left=3)]
 
 
@@ -173,40 +204,35 @@ def _noise(outcomes: list[Outcome]) -> list[str]:
               if noise is not None]
     if not noises:
         return []
-    text = ("The default runs first and last in each cell, with the spindles "
-            "in other positions. The distance between its runs is "
-            f"{statistics.median(noises):.1%} in the median cell.")
     rows = [[outcome.cell.name, tables.percent(scores.noise(outcome)),
              tables.number(_gain(outcome, "default")),
              tables.number(_gain(outcome, *policies.STOCK))]
             for outcome in outcomes if not scores.counts(outcome)]
-    if not rows:
-        return [_heading("Noise"), _wrap(text)]
-    return [_heading("Noise"), _wrap(
-        f"{text} Where it is above {scores.WORST_NOISE:.0%}, the cell counts "
-        "in no mean, and only the targets that allow for noise judge it."),
-        tables.render(["not counted", "noise", "/default", "/best"], rows)]
+    parts = [_heading("Noise"),
+             NOISE.format(statistics.median(noises), scores.WORST_NOISE)]
+    header = ["not counted", "noise", "/default", "/best"]
+    return parts + [tables.render(header, rows)] if rows else parts
 
 
 def _paper(results: Results, directory: Path) -> list[str]:
+    """Write the paper's page, and return a pointer to it."""
     named = results.outcomes
     verdicts = [row for row in claims.judge(named) if row[2] != "not measured"]
     if not verdicts:
         return []
-    return [
-        _heading("The paper's experiments"),
-        _figure(plots.streams(named), "paper-streams",
-                "Figs. 7 to 9 of the paper: a video server on three 5400 rpm "
-                "disks. Files get shorter as streams get more numerous, so "
-                "compare the policies at one point. A run that was cut short "
-                "for thrashing has no point.", results, directory),
-        _figure(plots.file_server(named), "paper-files",
-                "Fig. 10 of the paper: 32 threads read whole files on the "
-                "same array.", results, directory),
-        _list_table(["claim", "our figure", "holds", "why"], verdicts)]
+    _page(directory / "paper.rst", "The paper's experiments", [
+        "These repeat Figs. 7 to 11 of the paper. The disks are a model.\n",
+        _image(plots.streams(named), "paper-streams.png", results, directory),
+        _image(plots.file_server(named), "paper-files.png", results,
+               directory),
+        _list_table(["claim", "our figure", "holds", "why"], verdicts)])
+    held = sum(row[2] in ("yes", "more than that") for row in verdicts)
+    return [f":doc:`results/paper` tests {len(verdicts)} claims of the paper, "
+            f"of which {held} hold in full.\n"]
 
 
-def _model(results: Results) -> list[str]:
+def _model(results: Results, directory: Path) -> list[str]:
+    """Write the model's page, and return a pointer to it."""
     profiles = {outcome.cell.profile: outcome.facts["model"]
                 for outcome in results.outcomes.values()
                 if "model" in outcome.facts}
@@ -219,39 +245,39 @@ def _model(results: Results) -> list[str]:
              for key in keys]))
     if results.calibration:
         parts.append(calibrate.table(results.calibration))
-    return [_heading("The model and its calibration"), *parts] if parts else []
+    if not parts:
+        return []
+    _page(directory / "model.rst", "The model and its calibration", [
+        ":doc:`../disk-model` gives the sources. Rates are in MB/s.\n",
+        *parts])
+    return [":doc:`results/model` has the disks' parameters, and sets them "
+            "beside real ones.\n"]
+
+
+def _as_in_cell_files(outcomes: dict[str, Outcome]) -> dict[str, Outcome]:
+    """Parallel runs finish in any order, and saved titles may be stale."""
+    ordered = {}
+    for cell in cellfile.read(None):
+        if outcome := outcomes.get(cell.name):
+            ordered[cell.name] = outcome
+            if cell.same_experiment(outcome.cell):
+                outcome.cell = replace(outcome.cell, title=cell.title)
+    return ordered | outcomes
 
 
 def write(results: Results, baseline: Results, into: Path) -> Path:
     directory = into / "results"
-    # Parallel runs finish in any order.
-    order = [cell.name for cell in cellfile.read(None)]
-    results.outcomes = {name: results.outcomes[name] for name in order
-                        if name in results.outcomes} | results.outcomes
+    results.outcomes = _as_in_cell_files(results.outcomes)
     results.save(directory / "results.json")
     results.add_baseline(baseline)
     outcomes = [outcome for outcome in results.outcomes.values()
                 if SUBJECT in outcome.runs]
-
-    parts = [HEAD, *_setting(results), _heading("Headline"), HEADLINE,
-             tables.headline(outcomes), *_servers(outcomes)]
-    for family, caption in FAMILY_CAPTIONS.items():
-        if group := [outcome for outcome in outcomes
-                     if outcome.cell.family == family]:
-            parts.append(_figure(
-                plots.family(group), family, f"{caption}: each cell's score "
-                "as a multiple of the stock default's.", results, directory))
-    table, misses = targets.judge(outcomes)
-    parts += [_heading("Targets"), table]
-    if parties := [miss for miss in misses if miss.target.number == 1]:
-        parts += ["These parties get less than under the stock default:\n",
-                  targets.miss_table(parties)]
-    parts += [*_losses(outcomes, misses),
-              *_slower(outcomes), *_noise(outcomes)]
-    if steps := [each for each in outcomes if each.cell.kind == "steps"]:
-        parts += [_heading("A load that rises and falls"), _figure(
-            plots.steps(steps[0]), "steps", "Throughput while a crowd of "
-            "streams comes and goes.", results, directory)]
-    parts += [*_paper(results, directory), *_model(results)]
-    (into / "results.rst").write_text("\n".join(parts))
+    verdicts, misses = targets.judge(outcomes)
+    _page(into / "results.rst", "Results", [
+        *_setting(results),
+        "".join(_paper(results, directory) + _model(results, directory)),
+        _heading("Headline"), HEADLINE, tables.headline(outcomes),
+        *_plots(outcomes, results, into), *_servers(outcomes),
+        *_losses(outcomes, misses), *_slower(outcomes),
+        _heading("Targets"), verdicts, *_misses(misses), *_noise(outcomes)])
     return into / "results.rst"

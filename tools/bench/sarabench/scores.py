@@ -102,7 +102,3 @@ def party(outcome: Outcome, policy: str, index: int, key: str) -> float | None:
 def cpu_bound(outcome: Outcome) -> bool:
     return any((outcome.figure(policy, "cpu_share") or 0) > CPU_BOUND
                for policy in ("default", "adaptive"))
-
-
-def mean(values: list[float]) -> float:
-    return statistics.geometric_mean(values) if all(values) else 0

@@ -1,6 +1,8 @@
 # SPDX-License-Identifier: GPL-2.0
 """Tables of results, in a form that suits a terminal and reStructuredText."""
 
+import statistics
+
 from . import policies, scores
 from .cells import FAMILIES, Cell, Load
 from .results import Outcome
@@ -104,6 +106,10 @@ def describe_loads(cell: Cell) -> str:
             + ", sendfile" * cell.sendfile)
 
 
+def title(cell: Cell) -> str:
+    return cell.title or " + ".join(map(_describe_load, cell.loads))
+
+
 def _trouble(outcome: Outcome, policy: str) -> str:
     for run in outcome.runs.get(policy, []):
         if "failure" in run or run["gave_up"]:
@@ -191,19 +197,22 @@ def parties(outcomes: list[Outcome], subject: str = "adaptive") -> str:
     return render(header, rows, left=2) if rows else ""
 
 
-def _mean_and_worst(outcomes: list[Outcome], subject: str,
-                    peers: tuple[str, ...]) -> Row:
+def _gains(outcomes: list[Outcome], subject: str,
+           peers: tuple[str, ...]) -> Row:
+    """Mean, worst cell and median. A run cut short is only the worst cell."""
     gains = {outcome.cell.name: gain for outcome in outcomes
              if (gain := scores.relative(outcome, subject, peers)) is not None}
     if not gains:
-        return ["n/a", "n/a"]
+        return ["n/a"] * 3
     worst = min(gains, key=lambda name: gains[name])
-    return [number(scores.mean(list(gains.values()))),
-            f"{worst} {number(gains[worst])}"]
+    known = list(filter(None, gains.values()))
+    return [number(statistics.geometric_mean(known) if known else None),
+            f"{worst} {number(gains[worst])}",
+            number(statistics.median(known) if known else None)]
 
 
 def headline(outcomes: list[Outcome], subject: str = "adaptive") -> str:
-    """Geometric means by family. The paper's sweeps stay in their own."""
+    """Means and medians by family. The paper's sweeps stay in their own."""
     measured = [outcome for outcome in outcomes if subject in outcome.runs]
     groups = {family: [outcome for outcome in measured
                        if outcome.cell.family == family]
@@ -212,15 +221,17 @@ def headline(outcomes: list[Outcome], subject: str = "adaptive") -> str:
                           if "held-out" in outcome.cell.tags]
     rows = []
     for name, group in groups.items():
-        counted = list(filter(scores.counts, group))
+        steady = list(filter(scores.counts, group))
+        counted = sum(bool(outcome.finished(subject)) for outcome in steady)
+        usual, best, released = (
+            _gains(steady, subject, peers)
+            for peers in (("default",), policies.STOCK, (policies.RELEASED,)))
         if group:
-            rows.append([
-                name, f"{len(counted)} of {len(group)}",
-                *_mean_and_worst(counted, subject, ("default",)),
-                *_mean_and_worst(counted, subject, policies.STOCK),
-                _mean_and_worst(counted, subject, (policies.RELEASED,))[0]])
-    return render(["family", "counted", "/default", "worst cell", "/best",
-                   "worst cell", "/released"], rows, left=7)
+            rows.append([name, f"{counted} of {len(group)}", *usual[:2],
+                         *best[:2], released[0], usual[2], best[2]])
+    header = ["family", "counted", "/default", "worst cell", "/best",
+              "worst cell", "/released", "median /default", "median /best"]
+    return render(header, rows, left=len(header))
 
 
 def _remarks(outcome: Outcome, policy: str, with_stat: bool) -> str:

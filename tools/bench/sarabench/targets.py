@@ -2,6 +2,7 @@
 """The adaptive mode's targets, judged from one result."""
 
 import math
+import statistics
 from typing import Callable, Iterator, NamedTuple
 
 from . import scores, tables
@@ -20,6 +21,8 @@ class Finding(NamedTuple):
     party: str = ""
     # Where the noise or the default's own figure eases the target's bound.
     bound: float | None = None
+    # Our run failed or was cut short, so the value is only the worst possible.
+    cut: bool = False
 
 
 Findings = Iterator[Finding]
@@ -34,7 +37,7 @@ class Target(NamedTuple):
     aim: float | None = None
     at_most: bool = False
     mean: bool = False
-    # It allows for each cell's noise, and so can judge the noisy ones too.
+    # Its findings allow for the noise already.
     knows_noise: bool = False
 
     def meets(self, value: float, bound: float | None) -> bool:
@@ -46,6 +49,10 @@ class Miss(NamedTuple):
     target: Target
     cell: str
     finding: Finding
+
+    @property
+    def heading(self) -> str:
+        return f"{self.target.number}: {self.target.text.split(',')[0]}"
 
 
 def _any(cell: Cell) -> bool:
@@ -226,37 +233,47 @@ TARGETS = (
 )
 
 
+def _misses_clearly(target: Target, finding: Finding, noise: float) -> bool:
+    eased = (finding.value / (1 + noise) if target.at_most
+             else finding.value * (1 + noise))
+    return not target.mean and not target.meets(eased, finding.bound)
+
+
+def _findings_in(target: Target, outcome: Outcome) -> list[Finding]:
+    """A noisy cell proves nothing, unless it misses by more than its noise."""
+    if not outcome.finished(SUBJECT):
+        return [Finding(math.inf if target.at_most else 0, cut=True)]
+    return [finding for finding in target.measure(outcome)
+            if target.knows_noise or scores.counts(outcome)
+            or _misses_clearly(target, finding, scores.margin(outcome))]
+
+
 def _findings(target: Target,
               outcomes: list[Outcome]) -> dict[str, list[Finding]]:
-    """By cell. A run of ours that failed or was cut short misses."""
-    found = {}
-    for outcome in outcomes:
-        if (not target.applies(outcome.cell) or SUBJECT not in outcome.runs
-                or not (target.knows_noise or scores.counts(outcome))):
-            continue
-        if not outcome.finished(SUBJECT):
-            found[outcome.cell.name] = [
-                Finding(math.inf if target.at_most else 0)]
-        elif findings := list(target.measure(outcome)):
-            found[outcome.cell.name] = findings
-    return found
+    return {outcome.cell.name: findings for outcome in outcomes
+            if target.applies(outcome.cell) and SUBJECT in outcome.runs
+            and (findings := _findings_in(target, outcome))}
 
 
 def _verdict(target: Target, found: dict[str, list[Finding]],
              misses: list[Miss]) -> tuple[str, str]:
-    values = [finding.value for each in found.values() for finding in each]
+    findings = [finding for each in found.values() for finding in each]
+    values = [finding.value for finding in findings if not finding.cut]
+    cut = len(findings) - len(values)
     if not values:
-        return "n/a", "not measured"
+        return (f"{cut} cut", "no") if cut else ("n/a", "not measured")
     if target.mean:
-        figure = scores.mean(values)
+        figure = statistics.geometric_mean(values) if all(values) else 0
         text = f"mean {figure:.2f}"
     else:
         figure = max(values) if target.at_most else min(values)
         text = f"worst {figure:.3f}"
-    if target.aim and target.meets(figure, target.aim):
+    if cut:
+        text += f", {cut} cut"
+    elif target.aim and target.meets(figure, target.aim):
         return text, "yes, and the aim"
     if target.mean:
-        return text, "yes" if target.meets(figure, None) else "no"
+        return text, "yes" if target.meets(figure, None) and not cut else "no"
     met = len(found) - len({miss.cell for miss in misses})
     return text, ("yes" if not misses else "no" if not met
                   else f"only in {met} of {len(found)}")
@@ -280,10 +297,16 @@ def judge(outcomes: list[Outcome]) -> tuple[str, list[Miss]]:
     return tables.render(header, rows, left=len(header)), misses
 
 
+def figure_text(finding: Finding) -> str:
+    return "cut" if finding.cut else f"{finding.value:.3f}"
+
+
 def miss_table(misses: list[Miss]) -> str:
-    return tables.render(
-        ["missed", "cell", "party", "figure", "must"],
-        [[f"{target.number}: {target.text.split(',')[0]}", cell,
-          finding.party or "all", f"{finding.value:.3f}",
-          f"{target.must if finding.bound is None else finding.bound:.3f}"]
-         for target, cell, finding in misses], left=3)
+    rows = []
+    for miss in misses:
+        target, cell, finding = miss
+        bound = target.must if finding.bound is None else finding.bound
+        rows.append([miss.heading, cell, finding.party or "all",
+                     figure_text(finding), f"{bound:.3f}"])
+    return tables.render(["missed", "cell", "party", "figure", "must"], rows,
+                         left=3)

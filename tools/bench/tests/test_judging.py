@@ -7,8 +7,8 @@ from typing import Any
 
 import pytest
 
-from sarabench import (ablate, compare, metrics, report, runner, tables,
-                       targets)
+from sarabench import (ablate, compare, metrics, plots, report, runner,
+                       tables, targets)
 from sarabench.cells import Cell, Load
 from sarabench.results import Outcome, Results
 
@@ -58,13 +58,45 @@ def test_every_party_is_judged() -> None:
 
 
 def test_noisy_cell_counts_in_no_mean() -> None:
-    noisy = _streams(again=120, mb_s=400)
-    noisy.cell = dataclasses.replace(noisy.cell, name="noisy")
-    both = [_streams(mb_s=150), noisy]
-    assert "1 of 2 1.50" in " ".join(tables.headline(both).split())
+    both = [_streams(mb_s=150), _named("noisy", _streams(again=120, mb_s=400))]
+    assert "1 of 2 1.50" in _words(tables.headline(both))
     assert "mean 1.50" in targets.judge(both)[0]
     assert "!!" in tables.summary(both)
     assert (1, "2 stream") in _missed(_streams(again=120, mb_s=70))
+
+
+def _named(name: str, outcome: Outcome) -> Outcome:
+    return Outcome(dataclasses.replace(outcome.cell, name=name), outcome.runs)
+
+
+def _words(text: str) -> str:
+    return " ".join(text.split())
+
+
+def test_cell_that_was_cut_short_leaves_the_mean_and_misses() -> None:
+    both = [_streams(mb_s=150), _named("cut", _streams(gave_up=True))]
+    assert "1 of 2 1.50 cut 0.00" in _words(tables.headline(both))
+    table = _words(targets.judge(both)[0])
+    assert "mean 1.50, 1 cut no" in table
+    assert "worst 1.500, 1 cut only in 1 of 2" in table
+
+
+def test_median_shows_what_an_outlier_does_to_the_mean() -> None:
+    three = [_named(name, _streams(mb_s=mb_s))
+             for name, mb_s in zip("abc", (100, 100, 2700))]
+    assert "3.00 a 1.00 n/a 1.00 1.00" in _words(tables.headline(three))
+
+
+@pytest.mark.parametrize("played, verdict", [
+    (20, "worst 0.588 no"), (32, "n/a not measured"),
+    (40, "n/a not measured")])
+def test_noisy_cell_can_only_miss(played: int, verdict: str) -> None:
+    runs = [RUN | {"streams_played": count} for count in (34, 40, played)]
+    video = Outcome(Cell("it", (Load(rate_mb=2),), kind="video"),
+                    {"default": runs[:2], "adaptive": runs[2:]})
+    row, = (line for line in targets.judge([video])[0].splitlines()
+            if "Videos" in line)
+    assert _words(row).endswith(verdict)
 
 
 def test_cpu_bound_cell_says_what_to_change() -> None:
@@ -84,9 +116,25 @@ def test_compare(key: str, value: float, worse: bool) -> None:
 def test_report_shows_losses_and_what_became_slower(tmp_path: Path) -> None:
     new = Results(outcomes={"it": _streams(mb_s=80)})
     released = Results(outcomes={"it": _streams(mb_s=160)})
-    page = " ".join(report.write(new, released, tmp_path).read_text().split())
-    assert "it MB/s 100 100 80.0 0.80 0.80 2.0% 1, 2" in page
-    assert "it none MB/s 160 80.0 0.50 0.80" in page
+    page = _words(report.write(new, released, tmp_path).read_text())
+    assert "it MB/s 100 80.0 0.80 2.0%" in page
+    assert "2: Each plain stream it 0.800" in page
+    assert "MB/s 160 80.0 0.50 0.80" in page
+
+
+def test_report_shows_a_party_that_loses(tmp_path: Path) -> None:
+    new = Results(outcomes={"it": _server(1, mb_s=90)})
+    page = _words(report.write(new, Results(), tmp_path).read_text())
+    assert "it 1 cp: 0.90 MB/s 100 100 1.00" in page
+
+
+def test_plots_say_which_run_was_cut_short() -> None:
+    cut = _streams(gave_up=True)
+    for figure in (plots.family([cut], "Streams"),
+                   plots.streams({"fig8-512m-256": cut})):
+        notes = [_words(note.get_text())
+                 for axes in figure.axes for note in axes.texts]
+        assert notes == ["cut short: adaptive"]
 
 
 def test_ablate_prints_what_a_mechanism_earns() -> None:
