@@ -10,6 +10,7 @@
 #include <linux/module.h>
 #include <linux/sizes.h>
 
+#include "api.h"
 #include "clock.h"
 #include "mechanics.h"
 #include "skipzero.h"
@@ -182,13 +183,12 @@ static blk_status_t model_queue_rq(struct blk_mq_hw_ctx *hctx, const struct blk_
 }
 
 static int model_init_request(struct blk_mq_tag_set *set, struct request *rq,
-			      unsigned int hctx_idx, unsigned int numa_node)
+			      unsigned int hctx_idx, MODEL_NUMA_NODE numa_node)
 {
 	struct model_request *request = blk_mq_rq_to_pdu(rq);
 
 	for (int i = 0; i < spindles; i++) {
-		hrtimer_init(&request->parts[i].timer, CLOCK_MONOTONIC, HRTIMER_MODE_ABS);
-		request->parts[i].timer.function = model_timer;
+		model_timer_setup(&request->parts[i].timer, model_timer);
 		request->parts[i].rq = rq;
 	}
 	return 0;
@@ -325,7 +325,7 @@ static int add_model_disk(unsigned int index)
 	disk->tag_set.queue_depth = kind->queue_depth * spindles;
 	disk->tag_set.numa_node = NUMA_NO_NODE;
 	disk->tag_set.cmd_size = struct_size_t(struct model_request, parts, spindles);
-	disk->tag_set.flags = BLK_MQ_F_SHOULD_MERGE;
+	disk->tag_set.flags = MODEL_TAG_SET_FLAGS;
 	err = blk_mq_alloc_tag_set(&disk->tag_set);
 	if (err)
 		goto free_disk;
