@@ -6,6 +6,7 @@ Try it
   shell         a prompt in the patched guest, with an array mounted
   bench         run the headline benchmarks (BENCH_ARGS=--help lists the options)
   deb           build a Debian kernel package with the series (DEB_ARGS)
+  deb-again     build it as before, from the newest source
 
 Test it
   test          every quick check (TESTS="NAME..." picks some; see scripts/test)
@@ -15,6 +16,7 @@ Test it
   mutants       put faults into the series and see the tests catch them
   build-matrix  build each patch, and other configurations and architectures
   check-deb     build, install and boot the package from a fresh clone
+  check-trixie  run the scripts in a new Debian 13 root
 
 Change it
   fold          put your edits to mm/, block/ and so on into the patches that
@@ -26,7 +28,8 @@ Change it
   clean         remove the builds; keep the work tree and the compiler cache
 
 Variables
-  KERNEL_SRC    your own stock 6.12 tree or tarball, which is only read
+  KERNEL        the kernel: 6.12 (the default) or 7.3
+  KERNEL_SRC    your own stock tree or tarball of it, which is only read
   KERNEL_TREE   the work tree; when set, it is built in place of patches/
   SARA_CACHE    where everything generated goes (default: ~/.cache/sara)
 endef
@@ -39,10 +42,10 @@ expand_home = $(patsubst ~/%,$(HOME)/%,$(1))
 override KERNEL_SRC := $(call expand_home,$(KERNEL_SRC))
 override KERNEL_TREE := $(call expand_home,$(KERNEL_TREE))
 override SARA_CACHE := $(call expand_home,$(SARA_CACHE))
-export KERNEL_SRC KERNEL_TREE SARA_CACHE
+export KERNEL KERNEL_SRC KERNEL_TREE SARA_CACHE
 
-.PHONY: help demo shell bench deb test kunit lint torture mutants build-matrix \
-	check-deb fold tree export build packages clean
+.PHONY: help demo shell bench deb deb-again test kunit lint torture mutants build-matrix \
+	check-deb check-trixie fold tree export build packages clean
 .NOTPARALLEL:
 .SILENT:
 
@@ -63,6 +66,9 @@ bench: build
 deb:
 	scripts/packages build deb
 	scripts/deb $(DEB_ARGS)
+
+deb-again:
+	scripts/deb --again $(DEB_ARGS)
 
 test:
 	scripts/packages build guest test bench fold
@@ -91,8 +97,12 @@ check-deb:
 	scripts/packages build guest test deb check-deb
 	scripts/check-deb
 
+check-trixie: build
+	scripts/packages check-deb
+	scripts/check-trixie
+
 fold:
-	scripts/packages build fold
+	KERNEL= scripts/packages build fold
 	scripts/fold $(PATCH)
 
 tree:

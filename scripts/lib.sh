@@ -5,11 +5,10 @@
 set -euo pipefail
 
 REPO=$(realpath "$(dirname "${BASH_SOURCE[0]}")/..")
-KERNEL_SERIES=6.12
-PATCHES=$REPO/patches/$KERNEL_SERIES
+# The first is the default, and the repository's kernel files are written for it.
+KERNELS=(6.12 7.3)
 SARA_CACHE=$(realpath -m "${SARA_CACHE:-$HOME/.cache/sara}")
 export SARA_CACHE
-GUEST_BUILD=$(realpath -m "${BUILD_DIR:-$SARA_CACHE/build/guest}")
 PATH=$PATH:/usr/sbin:/sbin
 
 note() {
@@ -20,6 +19,23 @@ die() {
 	note "$@"
 	exit 1
 }
+
+# use_kernel SERIES: set what depends on the kernel.
+use_kernel() {
+	printf '%s\n' "${KERNELS[@]}" | grep -xF -e "$1" >/dev/null ||
+		die "there is no series for KERNEL=$1; there are: ${KERNELS[*]}"
+	export KERNEL=$1
+	KERNEL_SERIES=$1
+	# Sets the directories of this kernel apart from those of the default.
+	KERNEL_SUFFIX=-$1
+	[ "$1" != "${KERNELS[0]}" ] || KERNEL_SUFFIX=
+	PATCHES=$REPO/patches/$1
+	# How the series' own files read on this kernel; the default has none.
+	PORT=$PATCHES/from-${KERNELS[0]}.diff
+	GUEST_BUILD=$(realpath -m "${BUILD_DIR:-$SARA_CACHE/build/guest$KERNEL_SUFFIX}")
+}
+
+use_kernel "${KERNEL:-${KERNELS[0]}}"
 
 # Print the comment at the top of the calling script.
 usage() {
@@ -76,6 +92,27 @@ source_files() {
 	{ env -C "$REPO" find block drivers fs include mm tools/testing \
 		Documentation/{ABI,admin-guide} -type f 2>/dev/null || true; } |
 		grep -Ev '(~|\.(orig|rej|swp|o))$' | sort
+}
+
+# copy_source_files DIR: write those files, as they read on this kernel, to DIR.
+copy_source_files() {
+	local output
+
+	mkdir -p "$1"
+	source_files | rsync -p --files-from=- "$REPO/" "$1/"
+	[[ $KERNEL_SUFFIX && -s $PORT ]] || return 0
+	output=$(patch -d "$1" -p1 --fuzz=0 --forward --batch \
+		       --no-backup-if-mismatch <"$PORT" 2>&1) && return
+	die "an edit to $(sed -n 's/.*rejects to file \(.*\)\.rej/\1/p' <<<"$output" |
+			  grep -m 1 . || echo a file)" \
+	    "collides with ${PORT#"$REPO"/}; make it in a work tree ('make tree KERNEL=$KERNEL')"
+}
+
+# has_every_edit DIR: does the series give those files? DIR is for scratch.
+has_every_edit() {
+	copy_source_files "$1/repository"
+	extract_added_files "$1/series"
+	git diff --no-index --stat --exit-code "$1/series" "$1/repository"
 }
 
 # extract_added_files DIR: write those files, as the series leaves them, to DIR.

@@ -11,6 +11,9 @@ MB = 1_000_000
 HOME = Path(__file__).resolve().parent.parent
 REPO = HOME.parent.parent
 CACHE = Path(os.environ.get("SARA_CACHE") or "~/.cache/sara").expanduser()
+KERNEL = os.environ.get("KERNEL") or "6.12"
+BUILD = CACHE / ("build/guest" if KERNEL == "6.12"
+                 else f"build/guest-{KERNEL}")
 
 
 class BenchError(Exception):

@@ -10,9 +10,9 @@ import tempfile
 from pathlib import Path
 from typing import Callable, Iterator
 
-from . import (CACHE, HOME, REPO, BenchError, ablate, calibrate, cellfile,
-               cells, compare, demo, policies, results, runner, tables,
-               targets)
+from . import (BUILD, CACHE, HOME, REPO, BenchError, ablate, calibrate,
+               cellfile, cells, compare, demo, policies, results, runner,
+               tables, targets)
 from .array import Array
 from .guest import Guest
 from .results import Outcome, Results
@@ -228,7 +228,7 @@ def _parser() -> argparse.ArgumentParser:
     baseline.add_argument("--baseline", type=Path, metavar="FILE",
                           help="the last release's result (default: "
                           f"{BASELINE.relative_to(REPO)})")
-    build.add_argument("--build", type=Path, default=CACHE / "build/guest",
+    build.add_argument("--build", type=Path, default=BUILD,
                        metavar="DIR", help="the kernel's build directory")
     output.add_argument("--output", type=Path, metavar="FILE",
                         help="the result to write, or to resume")

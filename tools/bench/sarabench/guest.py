@@ -10,8 +10,8 @@ import tempfile
 from pathlib import Path
 from typing import NamedTuple
 
-from . import (HOME, REPO, BenchError, metrics, plan, policies, programs,
-               read_pairs)
+from . import (HOME, KERNEL, REPO, BenchError, metrics, plan, policies,
+               programs, read_pairs)
 from .cells import Cell
 from .fio import Options
 from .results import Outcome, Runs
@@ -109,7 +109,7 @@ class Guest:
         self.system = {
             "target": "model", "kernel": release.read_text().strip(),
             "build": _digest([self.build / name for name in BUILD_FILES]),
-            "series": _digest(sorted(REPO.glob("patches/*/*.patch"))),
+            "series": _digest(sorted(REPO.glob(f"patches/{KERNEL}/*.patch"))),
             "scheduler": "mq-deadline", "fio": fio_version()}
 
     def boot(self, script: str, share: Path, memory_mib: int = 512,

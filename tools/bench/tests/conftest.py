@@ -6,12 +6,12 @@ from typing import Any
 
 import pytest
 
-from sarabench import CACHE
+from sarabench import BUILD
 from sarabench.guest import Guest
 
 
 def pytest_addoption(parser: Any) -> None:
-    parser.addoption("--build", type=Path, default=CACHE / "build/guest",
+    parser.addoption("--build", type=Path, default=BUILD,
                      help="the kernel's build directory")
     parser.addoption("--tap", action="store_true",
                      help='print "ok" or "not ok" for each test')
