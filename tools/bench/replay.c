@@ -12,9 +12,7 @@
  */
 #define _GNU_SOURCE
 #define _FILE_OFFSET_BITS 64
-#include <err.h>
 #include <errno.h>
-#include <fcntl.h>
 #include <pthread.h>
 #include <search.h>
 #include <signal.h>
@@ -23,10 +21,9 @@
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
-#include <sys/mman.h>
-#include <sys/uio.h>
 #include <time.h>
-#include <unistd.h>
+
+#include "../testing/selftests/striping_readahead/fileio.h"
 
 enum { PAGE = 4096, STACK = 65536, MAX_FILES = 65536, NS_PER_MS = 1000000 };
 
@@ -76,13 +73,6 @@ static bool time_is_up(void)
 	return stopped || (deadline_ns && now_ns() >= deadline_ns);
 }
 
-static void *checked(void *memory)
-{
-	if (!memory || memory == MAP_FAILED)
-		err(1, "cannot get memory");
-	return memory;
-}
-
 static bool is(const struct step *step, const char *action)
 {
 	return !strcmp(step->action, action);
@@ -97,13 +87,11 @@ static void get_file(struct file *file, bool mapped)
 {
 	pthread_mutex_lock(&files_lock);
 	if (!file->users++) {
-		file->fd = open(file->name, file->appended ? O_WRONLY | O_APPEND : O_RDONLY);
-		if (file->fd < 0)
-			err(1, "%s", file->name);
+		file->fd = must_open(file->name, file->appended ? O_WRONLY | O_APPEND : O_RDONLY);
 		file->size = lseek(file->fd, 0, SEEK_END);
 	}
 	if (mapped && !file->map)
-		file->map = checked(mmap(NULL, file->size, PROT_READ, MAP_SHARED, file->fd, 0));
+		file->map = must_map(file->fd, file->size);
 	pthread_mutex_unlock(&files_lock);
 }
 
@@ -135,8 +123,7 @@ static bool grow(long long length)
 /* Only what this leaves unread does the step that follows have to read. */
 static bool try_read(const struct step *step, struct step *read, char *buffer)
 {
-	struct iovec request = { buffer, step->length };
-	ssize_t got = preadv2(step->file->fd, &request, 1, step->offset, RWF_NOWAIT);
+	ssize_t got = by_nowait(step->file->fd, buffer, step->length, step->offset);
 
 	read->done = got > 0 ? got : 0;
 	return got >= 0 || errno == EAGAIN;
@@ -209,7 +196,7 @@ static void take_step(struct step *step, char *buffer)
 static void *play(void *data)
 {
 	struct log *log = data;
-	char *buffer = checked(calloc(1, log->longest_io + 1));
+	char *buffer = must_get(calloc(1, log->longest_io + 1));
 	size_t index;
 
 	while (!time_is_up() && (index = log->next++) < log->count)
@@ -224,9 +211,9 @@ static struct file *find_file(char *name)
 
 	if (entry)
 		return entry->data;
-	file = checked(calloc(1, sizeof(*file)));
-	file->name = checked(strdup(name));
-	checked(hsearch((ENTRY) { file->name, file }, ENTER));
+	file = must_get(calloc(1, sizeof(*file)));
+	file->name = must_get(strdup(name));
+	must_get(hsearch((ENTRY) { file->name, file }, ENTER));
 	return file;
 }
 
@@ -248,7 +235,7 @@ static void read_log(struct log *log, const char *path)
 			log->longest_io = step.length;
 		if (log->count == room) {
 			room = 2 * room + 64;
-			log->steps = checked(reallocarray(log->steps, room, sizeof(step)));
+			log->steps = must_get(reallocarray(log->steps, room, sizeof(step)));
 		}
 		log->steps[log->count++] = step;
 	}
@@ -297,8 +284,7 @@ static void undo_appends(const struct log *log)
 	for (struct step *step = log->steps; step < log->steps + log->count; step++) {
 		if (!appends(step) || !step->end_ns || !step->file->appended)
 			continue;
-		if (truncate(step->file->name, step->offset))
-			err(1, "%s", step->file->name);
+		must(truncate(step->file->name, step->offset), step->file->name);
 		step->file->appended = false;
 	}
 }
@@ -318,8 +304,8 @@ int main(int argc, char **argv)
 	if (nr_logs < 1 || atoi(argv[2]) < 1)
 		errx(2, "usage: replay OUT THREADS STOP_MS LOG...");
 	pool = atoi(argv[2]);
-	logs = checked(calloc(nr_logs, sizeof(*logs)));
-	threads = checked(calloc(nr_logs * pool, sizeof(*threads)));
+	logs = must_get(calloc(nr_logs, sizeof(*logs)));
+	threads = must_get(calloc(nr_logs * pool, sizeof(*threads)));
 	hcreate(MAX_FILES);
 	for (int i = 0; i < nr_logs; i++)
 		read_log(&logs[i], argv[4 + i]);

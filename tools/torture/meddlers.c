@@ -159,7 +159,7 @@ void run_squeezer(const char *cgroup_dir)
 
 void run_freezer(const char *mount_point)
 {
-	int fd = open_or_die(mount_point, O_RDONLY);
+	int fd = must_open(mount_point, O_RDONLY);
 	struct statfs fs;
 
 	if (fstatfs(fd, &fs))

@@ -24,7 +24,7 @@ struct model *model;
 
 void map_model(const char *path, bool fresh)
 {
-	int fd = open_or_die(path, O_RDWR | (fresh ? O_CREAT | O_TRUNC : 0));
+	int fd = must_open(path, O_RDWR | (fresh ? O_CREAT | O_TRUNC : 0));
 
 	if (ftruncate(fd, sizeof(*model)))
 		err(EXIT_FAILURE, "%s", path);

@@ -11,9 +11,7 @@
 #include <string.h>
 #include <sys/mman.h>
 #include <sys/param.h>
-#include <sys/sendfile.h>
 #include <sys/syscall.h>
-#include <sys/uio.h>
 #include <unistd.h>
 
 #include "torture.h"
@@ -28,69 +26,38 @@ struct stream {
 
 struct read_path {
 	const char *name;
-	ssize_t (*read)(struct stream *stream);
+	read_fn *read;		/* NULL for a mapping */
 	int open_flags;
 	bool shared;
-	bool mapped;
 	int map_advice;
 };
 
 static alignas(BLOCK) char buffer[MAX_IO];
 static int shared_fds[NR_FILES];
-static int pipe_fds[2];
 static struct io_uring ring;
 static sigjmp_buf bus_error;
 static atomic_bool copying;
 static bool errors_expected;
 
-static ssize_t by_read(struct stream *stream)
+static ssize_t by_nowait_first(int fd, void *buf, size_t len, off_t pos)
 {
-	return read(stream->fd, buffer, stream->len);
+	ssize_t got = by_nowait(fd, buf, len, pos);
+
+	return got < 0 && (errno == EAGAIN || errno == EOPNOTSUPP) ? pread(fd, buf, len, pos) : got;
 }
 
-static ssize_t by_pread(struct stream *stream)
+static ssize_t by_willneed(int fd, void *buf, size_t len, off_t pos)
 {
-	return pread(stream->fd, buffer, stream->len, stream->pos);
+	posix_fadvise(fd, pos, (1 + random_below(64)) * len, POSIX_FADV_WILLNEED);
+	return pread(fd, buf, len, pos);
 }
 
-static ssize_t by_nowait(struct stream *stream)
-{
-	struct iovec vector = { buffer, stream->len };
-	ssize_t got = preadv2(stream->fd, &vector, 1, stream->pos, RWF_NOWAIT);
-
-	return got < 0 && (errno == EAGAIN || errno == EOPNOTSUPP) ? by_pread(stream) : got;
-}
-
-static ssize_t by_willneed(struct stream *stream)
-{
-	posix_fadvise(stream->fd, stream->pos, (1 + random_below(64)) * stream->len,
-		      POSIX_FADV_WILLNEED);
-	return by_pread(stream);
-}
-
-static ssize_t drain_pipe(ssize_t len)
-{
-	if (len > 0 && read(pipe_fds[0], buffer, len) != len)
-		err(EXIT_FAILURE, "pipe");
-	return len;
-}
-
-static ssize_t by_splice(struct stream *stream)
-{
-	return drain_pipe(splice(stream->fd, NULL, pipe_fds[1], NULL, stream->len, 0));
-}
-
-static ssize_t by_sendfile(struct stream *stream)
-{
-	return drain_pipe(sendfile(pipe_fds[1], stream->fd, NULL, stream->len));
-}
-
-static ssize_t by_io_uring(struct stream *stream)
+static ssize_t by_io_uring(int fd, void *buf, size_t len, off_t pos)
 {
 	struct io_uring_cqe *completion;
 	int result;
 
-	io_uring_prep_read(io_uring_get_sqe(&ring), stream->fd, buffer, stream->len, stream->pos);
+	io_uring_prep_read(io_uring_get_sqe(&ring), fd, buf, len, pos);
 	do {
 		result = io_uring_submit(&ring);
 	} while (errors_expected && (result == -EAGAIN || result == -ENOMEM));
@@ -135,25 +102,22 @@ static ssize_t by_mapping(struct stream *stream)
 }
 
 static const struct read_path shared_path = {
-	.name = "shared_pread", .read = by_pread, .shared = true,
+	.name = "shared_pread", .read = pread, .shared = true,
 };
 
 static const struct read_path read_paths[] = {
 	{ .name = "read", .read = by_read },
-	{ .name = "pread", .read = by_pread },
-	{ .name = "nowait_read", .read = by_nowait },
+	{ .name = "pread", .read = pread },
+	{ .name = "nowait_read", .read = by_nowait_first },
 	{ .name = "willneed_read", .read = by_willneed },
-	{ .name = "direct_read", .read = by_pread, .open_flags = O_DIRECT },
+	{ .name = "direct_read", .read = pread, .open_flags = O_DIRECT },
 	{ .name = "splice", .read = by_splice },
 	{ .name = "sendfile", .read = by_sendfile },
 	{ .name = "io_uring", .read = by_io_uring },
-	{ .name = "mmap", .read = by_mapping, .mapped = true },
-	{ .name = "mmap_sequential", .read = by_mapping, .mapped = true,
-	  .map_advice = MADV_SEQUENTIAL },
-	{ .name = "mmap_hugepage", .read = by_mapping, .mapped = true,
-	  .map_advice = MADV_HUGEPAGE },
-	{ .name = "mmap_willneed", .read = by_mapping, .mapped = true,
-	  .map_advice = MADV_WILLNEED },
+	{ .name = "mmap" },
+	{ .name = "mmap_sequential", .map_advice = MADV_SEQUENTIAL },
+	{ .name = "mmap_hugepage", .map_advice = MADV_HUGEPAGE },
+	{ .name = "mmap_willneed", .map_advice = MADV_WILLNEED },
 };
 
 /*
@@ -171,10 +135,11 @@ static void failed(const struct stream *stream, const char *how)
 static bool read_once(struct stream *stream, const struct read_path *path)
 {
 	uint32_t since = model->clock;
-	ssize_t got = path->read(stream);
+	ssize_t got = path->read ? path->read(stream->fd, buffer, stream->len, stream->pos) :
+				   by_mapping(stream);
 
 	if (got < 0) {
-		bool truncated = path->mapped &&
+		bool truncated = !path->read &&
 				 changed_since(stream->file, stream->pos, stream->len, since);
 
 		if (!truncated)
@@ -217,8 +182,7 @@ static bool open_stream(struct stream *stream, const struct read_path *path)
 	/* Mostly start cold, or the readers would spend their time in the cache. */
 	if (random_below(4))
 		evict_from(stream->fd, stream->pos);
-	lseek(stream->fd, stream->pos, SEEK_SET);
-	if (!path->mapped)
+	if (path->read)
 		return true;
 
 	stream->map = mmap(NULL, model->size_limit, PROT_READ, MAP_SHARED, stream->fd, 0);
@@ -258,7 +222,7 @@ static void read_one_stream(const struct read_path *path)
 void open_shared_descriptors(void)
 {
 	for (int i = 0; i < model->nr_files; i++)
-		shared_fds[i] = open_or_die(model->files[i].path, O_RDONLY);
+		shared_fds[i] = must_open(model->files[i].path, O_RDONLY);
 }
 
 /* Mostly the usual one, which is the one that waits in line. */
@@ -278,14 +242,12 @@ void run_reader(bool expect_errors)
 {
 	size_t turn = random_below(ARRAY_SIZE(read_paths));
 
-	if (pipe(pipe_fds) || fcntl(pipe_fds[0], F_SETPIPE_SZ, MAX_IO) < 0)
-		err(EXIT_FAILURE, "pipe");
+	must(fcntl(pipe_ends()[0], F_SETPIPE_SZ, MAX_IO), "pipe");
 	if (io_uring_queue_init(1, &ring, 0))
 		errx(EXIT_FAILURE, "cannot set up io_uring");
 	signal(SIGBUS, on_bus_error);
 	/* Or paging this program in could fail too, which also raises SIGBUS. */
-	if (mlockall(MCL_CURRENT))
-		err(EXIT_FAILURE, "mlockall");
+	must(mlockall(MCL_CURRENT), "mlockall");
 
 	errors_expected = expect_errors;
 	if (expect_errors && !write_text("/proc/self", "make-it-fail", "1"))
@@ -305,7 +267,7 @@ void verify_files(void)
 	for (int i = 0; i < model->nr_files; i++) {
 		struct stream stream = { .file = &model->files[i] };
 
-		stream.fd = open_or_die(stream.file->path, O_RDONLY);
+		stream.fd = must_open(stream.file->path, O_RDONLY);
 		read_until(&stream, &read_paths[0], model->size_limit, MAX_IO);
 		close(stream.fd);
 		count("whole_files_verified", 1);

@@ -61,18 +61,14 @@ make_contents() {
 	local lazy=nodiscard,lazy_itable_init=1,lazy_journal_init=1
 
 	case $contents in
-	xfs)
-		mkfs.xfs -qfK "$device" 2>/dev/null ;;
 	ext4)
-		mkfs.ext4 -qF -b 4096 -N 64 -E $lazy "$device" ;;
+		make_fs ext4 "$device" -b 4096 -N 64 -E $lazy ;;
 	ext4-1k)
-		mkfs.ext4 -qF -b 1024 -N 64 -E $lazy "$device" ;;
+		make_fs ext4 "$device" -b 1024 -N 64 -E $lazy ;;
 	btrfs)
 		make_btrfs ;;
-	f2fs)
-		mkfs.f2fs -qf -t 0 "$device" ;;
-	exfat)
-		mkfs.exfat "$device" >/dev/null ;;
+	xfs | f2fs | exfat)
+		make_fs "$contents" "$device" ;;
 	esac
 	mount_contents
 	torture create "$files" "$file_mib"
@@ -179,8 +175,7 @@ run_round() {
 	mount_contents
 	torture verify
 	unmount_contents
-	stop_stack
-	detach_disks
+	unwind_to 0
 	count rounds
 }
 
@@ -202,7 +197,7 @@ show_progress() {
 	local task
 
 	cat /proc/mdstat /proc/diskstats
-	grep -sH . "$MD_SYSFS"/stripe_cache_{active,size}
+	grep -sH . "${md_sysfs-}"/stripe_cache_{active,size}
 	for task in /proc/[0-9]*; do
 		[[ $(<"$task/comm") =~ ^(torture|md[0-9X]+_.*)$ ]] || continue
 		cut -d ' ' -f 1-3 "$task/stat"

@@ -6,7 +6,8 @@
 #include <stdatomic.h>
 #include <stdbool.h>
 #include <stdint.h>
-#include <sys/types.h>
+
+#include "../testing/selftests/striping_readahead/fileio.h"
 
 #define KIB		1024L
 #define MIB		(1024 * KIB)
@@ -57,7 +58,6 @@ long random_below(long limit);
 void nap(long max_ms);
 void count(const char *what, unsigned long amount);
 void print_tallies(void);
-int open_or_die(const char *path, int flags);
 bool write_text(const char *dir, const char *name, const char *text);
 
 /* model.c */

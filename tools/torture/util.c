@@ -45,15 +45,6 @@ void print_tallies(void)
 		printf("%s %lu\n", tallies[i].what, tallies[i].total);
 }
 
-int open_or_die(const char *path, int flags)
-{
-	int fd = open(path, flags, 0600);
-
-	if (fd < 0)
-		err(EXIT_FAILURE, "%s", path);
-	return fd;
-}
-
 bool write_text(const char *dir, const char *name, const char *text)
 {
 	char path[PATH_MAX];

@@ -27,7 +27,7 @@ struct range {
 
 static alignas(BLOCK) char buffer[MAX_IO];
 
-static void must(bool worked, const struct test_file *file, const char *what)
+static void check(bool worked, const struct test_file *file, const char *what)
 {
 	if (!worked)
 		err(EXIT_FAILURE, "%s: %s", file->path, what);
@@ -49,7 +49,7 @@ static void write_range(struct test_file *file, int fd, struct range range, cons
 
 	fill(buffer, range.pos, range.len, stamp);
 	begin_change(file, range.pos, range.len);
-	must(pwrite(fd, buffer, range.len, range.pos) == (ssize_t)range.len, file, what);
+	check(pwrite(fd, buffer, range.len, range.pos) == (ssize_t)range.len, file, what);
 	file->size = MAX(file->size, range.pos + (off_t)range.len);
 	end_change(file, range.pos, range.len, stamp);
 }
@@ -83,7 +83,7 @@ static void resize(const struct writer *writer)
 
 	new = MIN(MAX(new, BLOCK), model->size_limit);
 	begin_change(file, MIN(old, new), labs(new - old));
-	must(!ftruncate(writer->fd, new), file, "truncate");
+	check(!ftruncate(writer->fd, new), file, "truncate");
 	file->size = new;
 	end_change(file, MIN(old, new), labs(new - old), new < old ? PAST_END : HOLE);
 }
@@ -93,8 +93,8 @@ static void clear_range(const struct writer *writer, int mode, const char *what)
 	struct range range = random_range(writer->file->size, CELL);
 
 	begin_change(writer->file, range.pos, range.len);
-	must(!fallocate(writer->fd, mode | FALLOC_FL_KEEP_SIZE, range.pos, range.len),
-	     writer->file, what);
+	check(!fallocate(writer->fd, mode | FALLOC_FL_KEEP_SIZE, range.pos, range.len),
+	      writer->file, what);
 	end_change(writer->file, range.pos, range.len, HOLE);
 }
 
@@ -122,7 +122,7 @@ static void clone_range(const struct writer *writer)
 
 	if (unsupported)
 		return;
-	clone.src_fd = open_or_die(source->path, O_RDONLY);
+	clone.src_fd = must_open(source->path, O_RDONLY);
 	begin_change(file, range.pos, range.len);
 	if (!ioctl(writer->fd, FICLONERANGE, &clone)) {
 		count("reflink", 1);
@@ -147,8 +147,8 @@ static void write_from_own_mapping(const struct writer *writer)
 		err(EXIT_FAILURE, "%s", writer->file->path);
 	posix_fadvise(writer->fd, 0, 0, POSIX_FADV_DONTNEED);
 	madvise(map, range.len, MADV_SEQUENTIAL);
-	must(pwrite(writer->fd, map, range.len, range.pos) == (ssize_t)range.len,
-	     writer->file, "write_from_own_mapping");
+	check(pwrite(writer->fd, map, range.len, range.pos) == (ssize_t)range.len,
+	      writer->file, "write_from_own_mapping");
 	munmap(map, range.len);
 }
 
@@ -160,8 +160,8 @@ void run_writer(struct test_file *file)
 	};
 	struct writer writer = {
 		.file = file,
-		.fd = open_or_die(file->path, O_RDWR),
-		.direct_fd = open_or_die(file->path, O_RDWR | O_DIRECT),
+		.fd = must_open(file->path, O_RDWR),
+		.direct_fd = must_open(file->path, O_RDWR | O_DIRECT),
 	};
 	size_t turn = random_below(ARRAY_SIZE(changes));
 
@@ -173,7 +173,7 @@ void run_writer(struct test_file *file)
 
 static void create_file(struct test_file *file, off_t size, int holes)
 {
-	struct writer writer = { .file = file, .fd = open_or_die(file->path, O_RDWR | O_CREAT) };
+	struct writer writer = { .file = file, .fd = must_open(file->path, O_RDWR | O_CREAT) };
 
 	end_change(file, 0, MAX_FILE_SIZE, PAST_END);
 	while (file->size < size) {

@@ -13,7 +13,7 @@ DISK_MB=256
 # new_btrfs PROFILE DISKS: with a $file, and a usual window that is easy to beat.
 new_btrfs() {
 	new_disks "$2"
-	new_fs btrfs "${disks[-1]}" --nodiscard --data "$1" "${disks[@]:0:$2-1}"
+	new_fs btrfs "${disks[-1]}" --data "$1" "${disks[@]:0:$2-1}"
 	fs_dir=$(echo /sys/fs/btrfs/*/devices/"${disks[0]#/dev/}")
 	fs_dir=${fs_dir%/devices/*}
 	echo 128 >"$fs_dir/bdi/read_ahead_kb"

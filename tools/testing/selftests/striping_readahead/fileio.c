@@ -29,19 +29,15 @@
  * A FILE of "-" is the standard input.
  */
 #define _GNU_SOURCE
-#include <err.h>
 #include <errno.h>
-#include <fcntl.h>
 #include <stdbool.h>
 #include <stdint.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
-#include <sys/mman.h>
-#include <sys/sendfile.h>
 #include <sys/syscall.h>
-#include <sys/uio.h>
-#include <unistd.h>
+
+#include "fileio.h"
 
 #ifndef __NR_cachestat
 #define __NR_cachestat 451
@@ -70,39 +66,14 @@ struct stream {
 	char *map;
 };
 
-static long must(long result, const char *what)
-{
-	if (result < 0)
-		err(1, "%s", what);
-	return result;
-}
-
-static void *must_alloc(size_t bytes)
-{
-	void *memory = malloc(bytes);
-
-	if (!memory)
-		err(1, "malloc");
-	return memory;
-}
-
 static int open_file(const char *path, int flags)
 {
-	return strcmp(path, "-") ? must(open(path, flags, 0644), path) : 0;
+	return strcmp(path, "-") ? must_open(path, flags) : 0;
 }
 
 static off_t file_size(int fd)
 {
 	return must(lseek(fd, 0, SEEK_END), "lseek");
-}
-
-static char *map_file(int fd)
-{
-	char *map = mmap(NULL, file_size(fd), PROT_READ, MAP_SHARED, fd, 0);
-
-	if (map == MAP_FAILED)
-		err(1, "mmap");
-	return map;
 }
 
 static struct page_counts count_pages(int fd)
@@ -121,7 +92,7 @@ static uint64_t pattern_at(off_t pos)
 
 static void fill(int fd, off_t bytes)
 {
-	uint64_t *words = must_alloc(FILL_BYTES);
+	uint64_t *words = must_get(malloc(FILL_BYTES));
 
 	for (off_t pos = 0; pos < bytes; pos += FILL_BYTES) {
 		ssize_t len = bytes - pos < FILL_BYTES ? bytes - pos : FILL_BYTES;
@@ -158,7 +129,7 @@ static void drop(int fd)
 static void rewrite(int fd)
 {
 	off_t half = file_size(fd) / 2;
-	char *map = map_file(fd);
+	char *map = must_map(fd, file_size(fd));
 
 	must(madvise(map, 2 * half, MADV_SEQUENTIAL), "madvise");
 	if (pwrite(fd, map, half, half) != half)
@@ -195,7 +166,7 @@ static struct stream open_stream(const char *path, const struct job *job)
 	struct stream stream = { .fd = open_file(path, O_RDONLY) };
 
 	if (!strcmp(job->method, "mmap"))
-		stream.map = map_file(stream.fd);
+		stream.map = must_map(stream.fd, file_size(stream.fd));
 	if (job->advice)
 		advise(&stream, job->advice);
 	if (job->prefetch)
@@ -203,26 +174,9 @@ static struct stream open_stream(const char *path, const struct job *job)
 	return stream;
 }
 
-static ssize_t read_through_pipe(int fd, bool by_splice, void *buf, off_t pos,
-				 size_t len)
+static ssize_t poke(int fd, void *buf, size_t len, off_t pos)
 {
-	static int ends[2];
-	loff_t splice_pos = pos;
-
-	if (!ends[1])
-		must(pipe(ends), "pipe");
-	if (by_splice)
-		len = must(splice(fd, &splice_pos, ends[1], NULL, len, 0), "splice");
-	else
-		len = must(sendfile(ends[1], fd, &pos, len), "sendfile");
-	return len ? read(ends[0], buf, len) : 0;
-}
-
-static ssize_t poke(int fd, void *buf, off_t pos, size_t len)
-{
-	struct iovec vector = { buf, len };
-
-	if (preadv2(fd, &vector, 1, pos, RWF_NOWAIT) >= 0 || errno != EAGAIN)
+	if (by_nowait(fd, buf, len, pos) >= 0 || errno != EAGAIN)
 		errx(1, "the read did not give EAGAIN");
 	return len;
 }
@@ -230,21 +184,21 @@ static ssize_t poke(int fd, void *buf, off_t pos, size_t len)
 static ssize_t fetch(const struct stream *stream, const char *method, void *buf,
 		     off_t pos, size_t len)
 {
+	static const struct {
+		const char *name;
+		read_fn *read;
+	} methods[] = {
+		{ "read", by_read }, { "pread", pread }, { "nowait", poke },
+		{ "splice", by_splice }, { "sendfile", by_sendfile }, {}
+	};
+
 	if (stream->map) {
 		memcpy(buf, stream->map + pos, len);
 		return len;
 	}
-	if (!strcmp(method, "read")) {
-		must(lseek(stream->fd, pos, SEEK_SET), "lseek");
-		return read(stream->fd, buf, len);
-	}
-	if (!strcmp(method, "nowait"))
-		return poke(stream->fd, buf, pos, len);
-	if (!strcmp(method, "pread"))
-		return pread(stream->fd, buf, len, pos);
-	if (!strcmp(method, "splice") || !strcmp(method, "sendfile"))
-		return read_through_pipe(stream->fd, !strcmp(method, "splice"),
-					 buf, pos, len);
+	for (int i = 0; methods[i].name; i++)
+		if (!strcmp(method, methods[i].name))
+			return methods[i].read(stream->fd, buf, len, pos);
 	errx(2, "unknown method %s", method);
 }
 
@@ -274,8 +228,8 @@ static void read_tail(int fd)
 
 static void read_streams(const char *path, const struct job *job)
 {
-	struct stream *streams = must_alloc(job->streams * sizeof(*streams));
-	void *buf = must_alloc(job->request);
+	struct stream *streams = must_get(calloc(job->streams, sizeof(*streams)));
+	void *buf = must_get(malloc(job->request));
 	off_t share;
 
 	streams[0] = open_stream(path, job);

@@ -62,24 +62,12 @@ served_by_flash() {
 	expect_up_to "data on flash gets the usual windows" "$window" "$(read_ahead_kb_of "$dm")"
 }
 
-stop_bcache() {
-	echo 1 >"/sys/block/$1/bcache/stop"
-	eventually test ! -e "/sys/block/${md#/dev/}/bcache"
-}
-
 bcache() {
-	local holders
-
 	new_array raid0 3 64
 	quietly make-bcache --bdev "$md"
-	settle
-	[ -e "/sys/block/${md#/dev/}/bcache" ] || echo "$md" >/sys/fs/bcache/register
-	echo 1 >"/sys/block/${md#/dev/}/bcache/running" 2>/dev/null || true
-	eventually compgen -G "/sys/block/${md#/dev/}/holders/bcache*" >/dev/null
-	holders=("/sys/block/${md#/dev/}"/holders/*)
-	defer stop_bcache "${holders[0]##*/}"
-	fileio fill "/dev/${holders[0]##*/}" "$FILE_KB"
-	check_volume bcache "/dev/${holders[0]##*/}" "$md"
+	new_bcache "$md"
+	fileio fill "$bcache" "$FILE_KB"
+	check_volume bcache "$bcache" "$md"
 }
 
 single_disk() {

@@ -1,13 +1,58 @@
 # SPDX-License-Identifier: GPL-2.0
 # shellcheck shell=bash disable=SC2034,SC2154
 # Disks, arrays, volumes and file systems. Each new_THING sets $THING and defers
-# its removal.
+# its removal. This file needs no other, only a directory in $tmp.
 
-# A multiple of every chunk size in the tests, so that the strips of a member
-# start at multiples of the chunk size.
-DATA_OFFSET_KB=3072
+PREFIX=striping_aware_read_ahead_
+KNOBS=(strip_kb threshold factor kb disks offset_kb mode)
 DISK_MB=64
+# An array gets the first free number from here on.
+MD_MINOR=100
+# A multiple of every chunk size in the tests, so that the strips of a member
+# start at multiples of the chunk size. If empty, mdadm chooses.
+DATA_OFFSET_KB=3072
+# Where extents of 1 MiB start on each device. If empty, LVM chooses both.
+PV_OFFSET_KB=1024
 serial=0
+undo=()
+
+# Run a command, and show its output only if it fails.
+quietly() {
+	local output
+
+	output=$("$@" 2>&1) && return 0
+	echo "# ${output//$'\n'/$'\n'# }"
+	return 1
+}
+
+# Run a command until it succeeds, for a minute at most.
+eventually() {
+	local deadline=$((SECONDS + 60))
+
+	until "$@"; do
+		((SECONDS < deadline)) || return 1
+		sleep 0.1
+	done
+}
+
+# Keep a command for unwind_to, which runs when a scenario or the test ends.
+defer() {
+	undo+=("${*@Q}")
+}
+
+# unwind_to DEPTH: run the deferred commands, the last first, until DEPTH remain.
+unwind_to() {
+	local command status=0
+
+	while ((${#undo[@]} > $1)); do
+		command=${undo[-1]}
+		unset 'undo[-1]'
+		quietly eval "$command" && continue
+		echo "# failed: $command"
+		status=1
+	done
+	return $status
+}
 
 # udev reads every new device, which would show up in the counts.
 settle() {
@@ -72,23 +117,25 @@ stop_array() {
 	[ ! -e "/sys/block/${1#/dev/}" ] || eventually mdadm --stop "$1"
 }
 
-# new_md LEVEL CHUNK_KB [--OPTION...] MEMBER...
+# new_md LEVEL CHUNK_KB [--OPTION...] MEMBER...: a chunk of 0 is none.
 new_md() {
-	local level=$1 chunk=$2 options=() minor=100
+	local level=$1 chunk=$2 options=() minor=$MD_MINOR
 
 	shift 2
 	while [[ $1 == --* ]]; do
 		options+=("$1")
 		shift
 	done
-	[ "$level" = raid1 ] || options+=("--chunk=$chunk")
+	[[ $level = raid1 || $chunk = 0 ]] || options+=("--chunk=$chunk")
+	# Blank disks have valid parity.
+	[[ $level = raid0 || $level = linear ]] || options+=(--bitmap=none --assume-clean)
+	[ -z "$DATA_OFFSET_KB" ] || options+=("--data-offset=${DATA_OFFSET_KB}K")
 	while [ -e "/sys/block/md$minor" ]; do
 		((++minor))
 	done
 	md=/dev/md$minor
 	defer stop_array "$md"
-	quietly mdadm --create "$md" --run --assume-clean --level="$level" \
-		--metadata=1.2 --data-offset="${DATA_OFFSET_KB}K" \
+	quietly mdadm --create "$md" --run --level="$level" --metadata=1.2 \
 		--raid-devices=$# "${options[@]}" "$@"
 	settle
 }
@@ -120,8 +167,7 @@ new_multipath() {
 	new_dm "0 $((DISK_MB * 2048)) multipath 0 0 1 1 round-robin 0 2 1 $1 1 $2 1"
 }
 
-# new_vg DEVICE...: a volume group that LVM sees and nothing else. Its extents
-# are 1 MiB and start $PV_OFFSET_KB into each device.
+# new_vg DEVICE...: a volume group that LVM sees and nothing else.
 new_vg() {
 	local accept
 
@@ -135,8 +181,8 @@ new_vg() {
 		backup { backup = 0 archive = 0 }
 	END
 	vg=striping_readahead_$$
-	quietly lvm vgcreate --physicalextentsize 1m \
-		--dataalignment "${PV_OFFSET_KB:-1024}k" "$vg" "$@"
+	quietly lvm vgcreate "$vg" "$@" \
+		${PV_OFFSET_KB:+--physicalextentsize 1m --dataalignment "${PV_OFFSET_KB}k"}
 	defer lvm vgremove --force "$vg"
 }
 
@@ -149,15 +195,46 @@ new_lv() {
 	settle
 }
 
-# new_fs TYPE DEVICE [MKFS_OPTION...]: sets $mnt.
-new_fs() {
+# stop_bcache BACKING [CACHE]
+stop_bcache() {
+	local part
+
+	echo 1 >"$(sysfs_dir "$1")/bcache/stop"
+	(($# == 1)) || echo 1 >"$(sysfs_dir "$2")/bcache/set/stop"
+	for part; do
+		eventually test ! -e "$(sysfs_dir "$part")/bcache" || return
+	done
+}
+
+# new_bcache BACKING [CACHE]: of devices that make-bcache has prepared.
+new_bcache() {
+	local part dir
+
+	settle
+	for part in "${@:2}" "$1"; do
+		dir=$(sysfs_dir "$part")/bcache
+		[ -e "$dir" ] || realpath "$part" >/sys/fs/bcache/register
+	done
+	(($# > 1)) || echo 1 >"$dir/running" 2>/dev/null || true
+	eventually test -e "$dir/dev"
+	bcache=/dev/$(basename "$(realpath "$dir/dev")")
+	defer stop_bcache "$@"
+}
+
+# make_fs TYPE DEVICE [MKFS_OPTION...]: over whatever is there.
+make_fs() {
 	local -A options_of=(
-		[ext4]='-F -b 4096 -E assume_storage_prezeroed=1'
-		[xfs]='-f' [btrfs]='-f' [f2fs]='-f' [exfat]=''
+		[ext4]='-F' [xfs]='-f -K' [btrfs]='-f -K' [f2fs]='-f -t 0' [exfat]=''
 	)
 
 	# shellcheck disable=SC2086
 	quietly "mkfs.$1" ${options_of[$1]} "${@:3}" "$2"
+}
+
+# new_fs TYPE DEVICE [MKFS_OPTION...]: sets $mnt.
+new_fs() {
+	[ "$1" != ext4 ] || set -- "$1" "$2" -b 4096 -E assume_storage_prezeroed=1 "${@:3}"
+	make_fs "$@"
 	mnt=$tmp/mnt$((++serial))
 	mkdir "$mnt"
 	settle

@@ -1,12 +1,10 @@
 # SPDX-License-Identifier: GPL-2.0
-# shellcheck shell=bash
+# shellcheck shell=bash disable=SC2154
 # Results, requirements and clean-up. A command that fails outside a check ends
 # the test as failed.
 
 # shellcheck source=/dev/null
 . "$TEST_DIR/../kselftest/ktap_helpers.sh"
-
-undo=()
 
 skip_all() {
 	ktap_skip_all "$*"
@@ -60,25 +58,6 @@ expect_up_to() {
 	fi
 }
 
-# Run a command, and show its output only if it fails.
-quietly() {
-	local output
-
-	output=$("$@" 2>&1) && return 0
-	echo "# ${output//$'\n'/$'\n'# }"
-	return 1
-}
-
-# Run a command until it succeeds, for a minute at most.
-eventually() {
-	local deadline=$((SECONDS + 60))
-
-	until "$@"; do
-		((SECONDS < deadline)) || return 1
-		sleep 0.1
-	done
-}
-
 has_exited() {
 	! kill -0 "$1" 2>/dev/null
 }
@@ -87,27 +66,12 @@ has_succeeded() {
 	eventually has_exited "$1" && wait "$1"
 }
 
-# Run a command when the scenario, or else the test, ends. Last in, first out.
-defer() {
-	undo+=("${*@Q}")
-}
-
-unwind_to() {
-	local command
-
-	while ((${#undo[@]} > $1)); do
-		command=${undo[-1]}
-		unset 'undo[-1]'
-		quietly eval "$command" || ktap_test_fail "clean-up: $command"
-	done
-}
-
 # scenario FUNCTION ARG...: run it, then take down what it set up.
 scenario() {
 	local depth=${#undo[@]}
 
 	"$@"
-	unwind_to "$depth"
+	unwind_to "$depth" || ktap_test_fail "clean-up"
 }
 
 kernel_log_is_clean() {
@@ -134,7 +98,7 @@ finish() {
 	if ((status)) || [ -e "$tmp/failed" ]; then
 		ktap_test_fail "every step worked"
 	fi
-	unwind_to 0
+	unwind_to 0 || ktap_test_fail "clean-up"
 	check "no kernel warning" kernel_log_is_clean
 	ktap_set_plan $((KTAP_TESTNO - 1))
 	ktap_finished

@@ -2,8 +2,6 @@
 # shellcheck shell=bash disable=SC2034,SC2154
 # The knobs, and what readers make the page cache and the member disks do.
 
-PREFIX=striping_aware_read_ahead_
-KNOBS=(strip_kb threshold factor kb disks offset_kb mode)
 MODES=(basic extended adaptive)
 FILE_KB=8192
 # What a stream may read before its windows have grown to a strip.
