@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-2.0
-"""Write results.rst, the pages and plots below it, and a copy of the result."""
+"""Write results.rst, its other pages, its plots and a copy of the result."""
 
 import statistics
 import textwrap
