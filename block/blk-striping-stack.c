@@ -143,15 +143,16 @@ static noinline unsigned int visit_driver(struct walk *walk, struct gendisk *dis
 	return width;
 }
 
-static unsigned long sectors_read(struct gendisk *disk)
+static unsigned long sectors_read(struct block_device *bdev)
 {
 	/* The statistics have no lock, and an estimate will do. */
-	return data_race(part_stat_read(disk->part0, sectors[STAT_READ]));
+	return data_race(part_stat_read(bdev, sectors[STAT_READ]));
 }
 
-/* Return the rotating disks that a stream on @disk uses.  Flash is a cache or a log. */
-static unsigned int visit(struct walk *walk, struct gendisk *disk, int depth, bool in_array)
+/* Return the rotating disks that a stream on @bdev uses.  Flash is a cache or a log. */
+static unsigned int visit(struct walk *walk, struct block_device *bdev, int depth, bool in_array)
 {
+	struct gendisk *disk = bdev->bd_disk;
 	struct blk_striping *striping = disk->striping;
 	unsigned int width, widest = 0;
 	struct member *member;
@@ -168,7 +169,7 @@ static unsigned int visit(struct walk *walk, struct gendisk *disk, int depth, bo
 		/* An array does not take its settings from one of its disks. */
 		if (!in_array)
 			inherit_knobs(walk, striping);
-		walk->reads[blk_striping_rotational(disk)] += sectors_read(disk);
+		walk->reads[blk_striping_rotational(disk)] += sectors_read(bdev);
 		if (blk_striping_rotational(disk))
 			striping->width = max(READ_ONCE(striping->knobs[BLK_STRIPING_DISKS]), 1);
 		return striping->width;
@@ -181,7 +182,7 @@ static unsigned int visit(struct walk *walk, struct gendisk *disk, int depth, bo
 
 		if (member->spare_in == walks)
 			continue;
-		below = visit(walk, member->bdev->bd_disk, depth + 1, in_array || width);
+		below = visit(walk, member->bdev, depth + 1, in_array || width);
 		widest = max(widest, below);
 	}
 	striping->width = min(max(width, 1) * widest, STRIPING_RA_MAX_DISKS);
@@ -213,7 +214,7 @@ static void summarize(struct gendisk *disk, struct blk_striping_stack *stack)
 
 	spin_lock(&members_lock);
 	walks++;
-	walk.stack.width = visit(&walk, disk, 0, false);
+	walk.stack.width = visit(&walk, disk->part0, 0, false);
 	walk.stack.array = walk.array ? bdi_get(walk.array->bdi) : NULL;
 	spin_unlock(&members_lock);
 

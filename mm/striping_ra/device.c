@@ -54,6 +54,7 @@ static const char *const left_names[STRIPING_RA_NR_COUNTERS] = {
 	[STRIPING_RA_LEFT_AROUND]	= "around",
 	[STRIPING_RA_LEFT_HINT]		= "hint",
 	[STRIPING_RA_LEFT_MAPPING]	= "mapping",
+	[STRIPING_RA_LEFT_FORCED]	= "forced",
 };
 
 /* Return NULL if there is no memory for it. */

@@ -155,6 +155,20 @@ bool striping_ra_miss(struct readahead_control *ractl, unsigned long req_count)
 	return striping_ra_marker(ractl, NULL, req_count);
 }
 
+/* Count a read whose size is not readahead's to choose. */
+void striping_ra_forced(struct readahead_control *ractl)
+{
+	struct striping_ra sra;
+
+	if (!is_possible(ractl->mapping))
+		return;
+
+	sra = (struct striping_ra) { .ractl = ractl };
+	if (open_device(&sra))
+		striping_ra_leave(&sra, STRIPING_RA_LEFT_FORCED);
+	close_device(&sra);
+}
+
 bool striping_ra_around(struct readahead_control *ractl)
 {
 	struct striping_ra sra;

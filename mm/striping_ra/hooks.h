@@ -66,6 +66,7 @@ bool striping_ra_marker(struct readahead_control *ractl, struct folio *folio,
 bool striping_ra_around(struct readahead_control *ractl);
 bool striping_ra_willneed(struct file *file, pgoff_t index, unsigned long nr_pages);
 
+void striping_ra_forced(struct readahead_control *ractl);
 void striping_ra_error(struct file_ra_state *ra);
 void __striping_ra_retry(struct file *file, struct folio *failed);
 
@@ -124,6 +125,10 @@ static inline bool striping_ra_willneed(struct file *file, pgoff_t index,
 }
 
 static inline void striping_ra_reading(struct readahead_control *ractl)
+{
+}
+
+static inline void striping_ra_forced(struct readahead_control *ractl)
 {
 }
 

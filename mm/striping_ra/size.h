@@ -68,12 +68,14 @@ struct ra_size_facts {
  * @size: Its pages; 0 to read nothing for now.
  * @async_size: How far before its end the marker lies; 0 for no marker.
  * @reason: What set @size.
+ * @young: The stream has had so little that the disks should not hold this back.
  */
 struct ra_window {
 	pgoff_t start;
 	unsigned int size;
 	unsigned int async_size;
 	enum striping_ra_reason reason;
+	bool young;
 };
 
 struct ra_window ra_size_window(const struct ra_size_facts *facts);

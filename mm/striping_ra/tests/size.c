@@ -112,6 +112,22 @@ static void a_crowd_of_short_files_fits_the_room(struct kunit *test)
 	expect_window(test, &facts, 2 * MB, STRIPING_RA_BY_FIRST);
 }
 
+static void a_stream_is_young_for_four_mb_or_its_share(struct kunit *test)
+{
+	struct ra_size_facts facts = stream_at(MB / 4), older = stream_at(3 * MB);
+
+	KUNIT_EXPECT_TRUE(test, ra_size_window(&facts).young);
+	KUNIT_EXPECT_FALSE(test, ra_size_window(&older).young);
+	facts.last = MB / 4;
+	facts.aged = 64 * MB;
+	facts.room = 256 * MB;
+	KUNIT_EXPECT_FALSE(test, ra_size_window(&facts).young);
+	facts.room = ULONG_MAX;
+	KUNIT_EXPECT_TRUE(test, ra_size_window(&facts).young);
+	facts.kind = RA_STREAM_LOST;
+	KUNIT_EXPECT_FALSE(test, ra_size_window(&facts).young);
+}
+
 static void windows_end_where_nearly_all_streams_stop(struct kunit *test)
 {
 	struct ra_size_facts facts = stream_at(MB / 4);
@@ -312,6 +328,7 @@ static struct kunit_case size_cases[] = {
 	KUNIT_CASE(a_user_who_finishes_ramps_up_to_sixteen_seeks),
 	KUNIT_CASE(a_short_file_is_read_whole_only_for_one_who_finishes),
 	KUNIT_CASE(a_crowd_of_short_files_fits_the_room),
+	KUNIT_CASE(a_stream_is_young_for_four_mb_or_its_share),
 	KUNIT_CASE(windows_end_where_nearly_all_streams_stop),
 	KUNIT_CASE(reaching_the_end_of_a_file_does_not_hide_a_stop),
 	KUNIT_CASE(a_range_is_read_until_the_program_proves_wasteful),

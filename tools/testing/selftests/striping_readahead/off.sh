@@ -43,14 +43,10 @@ machine_switch() {
 	done
 }
 
-# The first window after the array is turned on shows what was metered before.
-flash_beside_disk() {
-	ROTATIONAL=0 new_valved_array raid0 2 64
-	new_disk
-	knob "$disk" mode adaptive
-	expect_sized "a disk that is turned on" "$disk" "$disk" -l 4096
-	expect_nothing "flash beside it" "$md"
-
+# Turn the array on while it has a direct read, and make one window. Its load
+# shows whether that read was metered.
+window_beside_read() {
+	fileio drop "$md"
 	dmsetup suspend "${valves[@]}"
 	defer unstall
 	dd if="$md" of=/dev/null iflag=direct bs=4M skip=4 count=1 status=none &
@@ -58,10 +54,24 @@ flash_beside_disk() {
 	knob "$md" mode extended
 	fileio read "$md" -l 8 &
 	eventually is_waiting $!
-	expect "flash beside it: its I/O was not metered" \
-		"$(stat_of "$md" windows) $(stat_of "$md" load)" = "1 0.00"
 	unstall
 	wait
+}
+
+flash_beside_disk() {
+	ROTATIONAL=0 new_valved_array raid0 2 64
+	new_dm "0 32768 linear $md 0"
+	new_disk
+	knob "$disk" mode adaptive
+	expect_sized "a disk that is turned on" "$disk" "$disk" -l 4096
+	expect_nothing "flash beside it" "$md"
+	expect_nothing "a volume on that flash" "$dm"
+
+	window_beside_read
+	expect "flash beside it: its I/O was not metered" \
+		"$(stat_of "$md" windows) $(stat_of "$md" load)" = "1 0.00"
+	window_beside_read
+	expect "flash that was turned on is metered" "$(stat_of "$md" load)" != 0.00
 }
 
 scenario machine_switch

@@ -11,13 +11,42 @@ requires ionice
 grep -qsw io /sys/fs/cgroup/cgroup.controllers || skip_all "needs the io cgroup"
 start
 
+# accounts_for KB: so much is held or in flight. Sets $held, and forks nothing.
 accounts_for() {
-	(($(stat_of "$md" held_kb) + $(stat_of "$md" flight_kb) == $1))
+	local stat=/sys/block/${md#/dev/}/queue/${PREFIX}stat
+
+	[[ $(<"$stat") =~ held_kb.([0-9]+).*flight_kb.([0-9]+) ]]
+	held=${BASH_REMATCH[1]}
+	((held + BASH_REMATCH[2] == $1))
 }
 
 # A disk that does not answer gets nothing for two seconds, and then its fill.
 outlast_pause() {
 	sleep 3
+}
+
+# A disk that has not answered for a window gets no other for a while, although
+# there is room. A slow machine can miss that while, and then tests only its end.
+passed_over() {
+	local FILE_KB=2048 files timer held
+
+	new_files 2
+	stall
+	sleep 1.9 &
+	timer=$!
+	join_crowd "${files[0]}"
+	eventually accounts_for "$FILE_KB"
+	sleep 0.5
+	join_crowd "${files[1]}"
+	eventually accounts_for $((2 * FILE_KB))
+	if ! has_exited "$timer"; then
+		expect "a window that is passed over holds the next back" "$held" = "$FILE_KB"
+	else
+		echo "# too slow to see the pause"
+	fi
+	check "a window that is stuck does not" \
+		eventually stat_is "$md" flight_kb = $((2 * FILE_KB))
+	finish_crowd "passed over"
 }
 
 bounded() {
@@ -180,6 +209,7 @@ on_flash() {
 on_disks() {
 	new_valved_array raid0 2 512
 	new_crowd_files "$md"
+	scenario passed_over
 	scenario bounded
 	scenario neighbours
 	scenario identity

@@ -157,6 +157,8 @@ small_setting() {
 	set_read_ahead "$md" 16
 	largest_window cold_read "$file" -v -l 2048
 	expect "a read_ahead_kb below 128 is a cap" "$window" = 16
+	largest_window cold_read "$file" -v -b 1024 -l 4096
+	expect "but not for a larger read" "$window" -ge 64
 }
 
 scenario by_seek_size

@@ -29,6 +29,8 @@ reasons() {
 	expect_left random "$md" cold_read "$file" -o 4096 -l 8
 	expect_left around "$md" cold_read "$file" -m mmap -o 4096 -l 8
 	expect_left hint "$md" cold_read "$file" -a random -p 64 -l 8
+	expect_left forced "$md" cold_read "$file" -a random -l 64
+	expect_left forced "$md" cold_read "$file" -m mmap -a hugepage -l 64
 	knob "$md" mode extended
 	expect_left mapping "$md" cold_read "$file" -m mmap -l 2048
 	knob "$md" mode auto
