@@ -28,7 +28,7 @@ outlast_pause() {
 # A disk that has not answered for a window gets no other for a while, although
 # there is room. A slow machine can miss that while, and then tests only its end.
 passed_over() {
-	local FILE_KB=2048 files timer held
+	local FILE_KB=4096 files timer held
 
 	new_files 2
 	stall
