@@ -23,6 +23,7 @@ static struct page {
 	u32 tag;
 	u16 period;
 	bool measured;
+	u8 order;	/* of its folio */
 } unread[NR_BUCKETS][BUCKET_SIZE];
 
 static struct file {
@@ -59,13 +60,13 @@ static struct page take(u64 hash)
 	return page;
 }
 
-static void fetch(struct experiment *ex, u64 hash)
+static void fetch(struct experiment *ex, u64 hash, u8 order)
 {
 	struct page *bucket = unread[hash % NR_BUCKETS];
 
 	take(hash);
 	memmove(bucket + 1, bucket, (BUCKET_SIZE - 1) * sizeof(*bucket));
-	*bucket = (struct page){ tag_of(hash), ex->now, ex->periods[ex->now].settled };
+	*bucket = (struct page){ tag_of(hash), ex->now, ex->periods[ex->now].settled, order };
 }
 
 static void deliver(struct experiment *ex, u64 hash, double bytes, bool misopened)
@@ -100,19 +101,37 @@ static bool is_misopened(const struct experiment *ex, u64 hash, const struct eve
 	return file->opened_under != side;
 }
 
+/* How many pages has the unread folio at @index?  1 if that is not known. */
+static u64 folio_pages(u64 file, u64 index)
+{
+	u64 sample = index < SAMPLE_PAGES ? index : index - index % SAMPLE_PAGES;
+	u64 hash = mix(file, sample);
+	const struct page *bucket = unread[hash % NR_BUCKETS];
+
+	for (int i = 0; i < BUCKET_SIZE; i++)
+		if (bucket[i].tag == tag_of(hash) && !((index ^ sample) >> bucket[i].order))
+			return 1ULL << bucket[i].order;
+	return 1;
+}
+
 void follow_pages(struct experiment *ex, const struct event *event)
 {
 	u64 end = event->start + (event->count < MAX_READ_PAGES ? event->count : MAX_READ_PAGES);
 	u64 file = mix(mix(0, event->dev), event->inode), index = event->start;
 	bool misopened = ex->plan.against_kb && is_misopened(ex, file, event);
 
+	/* A fault can map whole folios, and reports only the pages that it asked for. */
+	if (event->type == MAP || event->type == FAULT) {
+		index -= index % folio_pages(file, index);
+		end += -end % folio_pages(file, end - 1);
+	}
 	if (index > SAMPLE_PAGES)
 		index += -index % SAMPLE_PAGES;
 	while (index < end) {
 		u64 pages = index < SAMPLE_PAGES ? 1 : SAMPLE_PAGES;
 
 		if (event->type == FETCH)
-			fetch(ex, mix(file, index));
+			fetch(ex, mix(file, index), __builtin_ctzll(event->count));
 		else
 			deliver(ex, mix(file, index), pages * getpagesize(), misopened);
 		index += pages;
