@@ -95,6 +95,15 @@ def _series(readers: list[Reader]) -> list[float]:
     return [round(size / MB / SERIES_STEP, 1) for size in series[:-1]]
 
 
+def _idle_ns(timers: str) -> int:
+    """Linux 7.3 tells it only in /proc/stat, in hundredths of a second."""
+    exact = re.findall(r"\.(?:idle|iowait)_sleeptime *: (\d+)", timers)
+    if exact:
+        return sum(map(int, exact))
+    ticks = re.findall(r"^cpu +(.*)", timers, re.MULTILINE)[0].split()
+    return (int(ticks[3]) + int(ticks[4])) * 10_000_000
+
+
 def _counters(snapshot: Path) -> Counter[str]:
     counters: Counter[str] = Counter()
     for line in (snapshot / "members").read_text().splitlines():
@@ -109,9 +118,8 @@ def _counters(snapshot: Path) -> Counter[str]:
     timers = (snapshot / "timers").read_text()
     now = int(re.findall(r"now at (\d+)", timers)[0])
     cpus = len(re.findall(r"^cpu: ", timers, re.MULTILINE))
-    idle = re.findall(r"\.(?:idle|iowait)_sleeptime *: (\d+)", timers)
     counters["now_ns"] = now
-    counters["busy_ns"] = now * cpus - sum(map(int, idle))
+    counters["busy_ns"] = now * cpus - _idle_ns(timers)
     return counters
 
 
