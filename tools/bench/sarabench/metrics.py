@@ -147,7 +147,7 @@ def feature_stat(out: Path) -> dict[str, int | str]:
                 stat[key] = int(value) if value.isdecimal() else value
                 if value.isdecimal() and key not in GAUGES:
                     growth[key] += sign * int(value)
-    return stat | growth
+    return {**stat, **growth}
 
 
 def _rounded(run: Run) -> Run:

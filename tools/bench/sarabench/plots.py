@@ -5,7 +5,7 @@ import statistics
 from pathlib import Path
 from typing import Any, Iterable
 
-from matplotlib.figure import Figure as Figure  # type: ignore
+from matplotlib.figure import Figure as Figure
 
 from . import policies, scores, tables, targets
 from .metrics import SERIES_STEP
