@@ -35,6 +35,7 @@ enum ra_stream_kind {
  * @room: The memory that readahead can pass through.
  * @cgroup: That is a cgroup's, not the machine's.
  * @seek: The seek size; 0 on flash.
+ * @degraded: The array lacks a disk, or is reshaping.
  * @max: The most that the settings allow.
  * @folio: The smallest folio of the file.
  * @places: Where @start and the next extent lie in their strips; zeroed if unknown.
@@ -57,6 +58,7 @@ struct ra_size_facts {
 	bool cgroup;
 
 	unsigned int seek;
+	bool degraded;
 	unsigned int max;
 	unsigned int folio;
 	struct strip_place places[2];

@@ -124,6 +124,12 @@ static void a_stream_is_young_for_four_mb_or_its_share(struct kunit *test)
 	KUNIT_EXPECT_FALSE(test, ra_size_window(&facts).young);
 	facts.room = ULONG_MAX;
 	KUNIT_EXPECT_TRUE(test, ra_size_window(&facts).young);
+	facts.last_ms = 1000;
+	KUNIT_EXPECT_FALSE(test, ra_size_window(&facts).young);
+	facts.last_ms = 0;
+	facts.degraded = true;
+	KUNIT_EXPECT_FALSE(test, ra_size_window(&facts).young);
+	facts.degraded = false;
 	facts.kind = RA_STREAM_LOST;
 	KUNIT_EXPECT_FALSE(test, ra_size_window(&facts).young);
 }
