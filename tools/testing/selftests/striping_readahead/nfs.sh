@@ -45,14 +45,14 @@ mount_client() {
 	defer umount "$tmp/client$1"
 }
 
-# read_by CLIENTS: each reads its share of the file, all at once.
+# read_by CLIENTS [FILEIO_OPTION...]: each reads its share of the file, all at once.
 read_by() {
 	local client pid pids=() share=$((FILE_KB / $1))
 
 	fileio drop "$file"
 	for ((client = 0; client < $1; client++)); do
 		cold_read "$tmp/client$client/${file##*/}" -v -b 32 \
-			-o $((client * share)) -l "$share" &
+			-o $((client * share)) -l "$share" "${@:2}" &
 		pids+=($!)
 	done
 	for pid in "${pids[@]}"; do
@@ -68,8 +68,8 @@ for ((client = 0; client < CLIENTS; client++)); do
 	mount_client "$client"
 done
 
-# The server's threads can take even one client's reads out of order.
-MAX_SPLITS=2 check_modes "one client" "$md" 64 read_by 1
+# Without readahead of its own, a client's reads reach the server's threads in order.
+check_modes "one client" "$md" 64 read_by 1 -a random
 # The clients start at different times, so each is allowed the splits of a ramp.
 RAMP_KB=0 MAX_SPLITS=$((CLIENTS * 5)) \
 	check_modes "$CLIENTS clients on one file" "$md" 64 read_by "$CLIENTS"
