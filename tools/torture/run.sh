@@ -75,7 +75,12 @@ make_contents() {
 }
 
 mount_contents() {
-	[ -z "$mount_point" ] || mount -t "${contents%-*}" -o noatime "$device" "$mount_point"
+	if [ -n "$mount_point" ]; then
+		mount -t "${contents%-*}" -o noatime "$device" "$mount_point"
+	else
+		# A volume gets a new name when it is started again.
+		ln -sfn "$device" "$files"
+	fi
 }
 
 unmount_contents() {
@@ -153,7 +158,7 @@ run_round() {
 	[ "$stack" != btrfs-pool ] || contents=btrfs
 	# exFAT can neither freeze nor punch holes, so it gets one steady file.
 	case $contents in
-	raw) mount_point='' freezable='' files=$device ;;
+	raw) mount_point='' freezable='' files=/dev/tortured ;;
 	exfat) mount_point=/mnt freezable='' files=/mnt/0 ;;
 	*) mount_point=/mnt freezable=/mnt files=/mnt ;;
 	esac
