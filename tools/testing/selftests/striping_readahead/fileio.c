@@ -25,11 +25,13 @@
  *   -v          verify the pattern
  *   -w          print the number of cached pages whenever it changes; for a
  *               cold file read from its start, those are the windows' ends
+ *   -z          stop before the first read, until SIGCONT arrives
  *
  * A FILE of "-" is the standard input.
  */
 #define _GNU_SOURCE
 #include <errno.h>
+#include <signal.h>
 #include <stdbool.h>
 #include <stdint.h>
 #include <stdio.h>
@@ -58,7 +60,7 @@ struct job {
 	off_t request, offset, length, jump, prefetch;
 	off_t drop_every, reopen_every, tail_every;
 	int streams;
-	bool one_descriptor, drop_behind, verify, windows;
+	bool one_descriptor, drop_behind, verify, windows, pause;
 };
 
 struct stream {
@@ -236,6 +238,8 @@ static void read_streams(const char *path, const struct job *job)
 	for (int i = 1; i < job->streams; i++)
 		streams[i] = job->one_descriptor ? streams[0] : open_stream(path, job);
 	share = (job->length ?: file_size(streams[0].fd) - job->offset) / job->streams;
+	if (job->pause)
+		raise(SIGSTOP);
 
 	for (off_t done = 0; done < share; done += job->request + job->jump) {
 		ssize_t len = share - done < job->request ? share - done : job->request;
@@ -270,7 +274,7 @@ static struct job parse_job(int argc, char **argv)
 	struct job job = { .method = "read", .request = 8 * KB, .streams = 1 };
 	int option;
 
-	while ((option = getopt(argc, argv, "m:a:b:o:l:j:p:D:r:t:s:1dvw")) != -1) {
+	while ((option = getopt(argc, argv, "m:a:b:o:l:j:p:D:r:t:s:1dvwz")) != -1) {
 		switch (option) {
 		case 'm':
 			job.method = optarg;
@@ -316,6 +320,9 @@ static struct job parse_job(int argc, char **argv)
 			break;
 		case 'w':
 			job.windows = true;
+			break;
+		case 'z':
+			job.pause = true;
 			break;
 		default:
 			exit(2);

@@ -25,25 +25,46 @@ outlast_pause() {
 	sleep 3
 }
 
-# A disk that has not answered for a window gets no other for a while, although
-# there is room. A slow machine can miss that while, and then tests only its end.
+# Unlike sleep(1), this starts no program.
+nap() {
+	read -rt "$1" <>"$tmp/silence" || true
+}
+
+is_stopped() {
+	grep -qsF "(fileio) T " "/proc/$1/stat"
+}
+
+# wake PID KB: return once so much is held or in flight.
+wake() {
+	local deadline=$((SECONDS + 60))
+
+	kill -CONT "$1"
+	until accounts_for "$2"; do
+		((SECONDS < deadline))
+		nap 0.02
+	done
+}
+
+# A disk that has not answered for a window gets no other for two seconds, although
+# there is room. The readers are started beforehand, so little has to run meanwhile.
 passed_over() {
-	local FILE_KB=4096 files timer held
+	local FILE_KB=4096 files file held
 
 	new_files 2
+	mkfifo "$tmp/silence"
 	stall
-	sleep 1.9 &
-	timer=$!
-	join_crowd "${files[0]}"
-	eventually accounts_for "$FILE_KB"
-	sleep 0.5
-	join_crowd "${files[1]}"
-	eventually accounts_for $((2 * FILE_KB))
-	if ! has_exited "$timer"; then
-		expect "a window that is passed over holds the next back" "$held" = "$FILE_KB"
-	else
-		echo "# too slow to see the pause"
-	fi
+	for file in "${files[@]}"; do
+		fileio read "$file" -z -v -b $((FILE_KB / 2)) &
+		crowd+=($!)
+		eventually is_stopped $!
+	done
+	wake "${crowd[0]}" "$FILE_KB"
+	nap 0.3
+	wake "${crowd[1]}" $((2 * FILE_KB))
+	# The pacer's worker has its turn.
+	nap 0.1
+	accounts_for $((2 * FILE_KB))
+	expect "a window that is passed over holds the next back" "$held" = "$FILE_KB"
 	check "a window that is stuck does not" \
 		eventually stat_is "$md" flight_kb = $((2 * FILE_KB))
 	finish_crowd "passed over"
