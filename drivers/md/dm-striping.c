@@ -38,12 +38,12 @@ static sector_t widest_segment(struct dm_table *t, struct blk_striping_view *vie
 void dm_blk_get_striping(struct gendisk *disk, sector_t sector,
 			 struct blk_striping_view *view)
 {
-	struct mapped_device *md = READ_ONCE(disk->private_data);
+	/* Removal clears this just before it takes the sysfs files away. */
+	struct mapped_device *md = data_race(READ_ONCE(disk->private_data));
 	struct dm_target *ti;
 	struct dm_table *t;
 	int srcu_idx;
 
-	/* Removal clears this just before it takes the sysfs files away. */
 	if (!md)
 		return;
 

@@ -61,6 +61,23 @@ static inline unsigned long striping_ra_usual(const struct striping_ra *sra)
 	return READ_ONCE(inode_to_bdi(sra->ractl->mapping->host)->ra_pages);
 }
 
+static inline unsigned long striping_ra_io_pages(const struct backing_dev_info *bdi)
+{
+	/* Either side of a change of limits will do. */
+	return data_race(bdi->io_pages);
+}
+
+static inline void striping_ra_set_window(struct file_ra_state *ra, pgoff_t start,
+					  unsigned int size, unsigned int async_size)
+{
+	/* Tasks that share the file race for these, here as in mm/readahead.c. */
+	kcsan_disable_current();
+	WRITE_ONCE(ra->start, start);
+	WRITE_ONCE(ra->size, size);
+	WRITE_ONCE(ra->async_size, async_size);
+	kcsan_enable_current();
+}
+
 static inline bool striping_ra_hinted(const struct striping_ra *sra,
 				      unsigned int hints)
 {

@@ -118,7 +118,8 @@ static const char *state_name(struct gendisk *disk, const struct blk_striping_in
 {
 	if (info->state != BLK_STRIPING_ACTIVE)
 		return state_names[info->state];
-	if (!get_capacity(disk))
+	/* The device may be stopping. */
+	if (!data_race(get_capacity(disk)))
 		return "empty";
 	return READ_ONCE(disk->bdi->ra_pages) ? "active" : "no-readahead";
 }

@@ -56,8 +56,10 @@ void ra_habit_learn(struct ra_habit *habit, unsigned int read, unsigned int unre
 
 static u32 key_of(const struct file *file, bool hints)
 {
+	/* fadvise() changes other bits, but never this one. */
+	bool backing = data_race(file->f_mode) & FMODE_BACKING;
 	/* overlayfs opens and reads the files below it as the one who mounted it. */
-	const struct cred *cred = file->f_mode & FMODE_BACKING ? current_real_cred() : file->f_cred;
+	const struct cred *cred = backing ? current_real_cred() : file->f_cred;
 	struct inode *inode = file->f_mapping->host;
 	u32 memcg = 0;
 

@@ -30,9 +30,7 @@ static void take_snapshot(struct striping_ra *sra, unsigned long req_count)
 	struct readahead_control *ractl = sra->ractl;
 
 	sra->index = readahead_index(ractl);
-	/* A torn copy does no harm, but the compiler must stick to the copy. */
-	sra->last = data_race(*ractl->ra);
-	barrier();
+	striping_ra_copy_state(&sra->last, ractl->ra);
 	sra->file_end = striping_ra_file_end(ractl->mapping);
 
 	/* A fault passes the maximum as its request, but needs one page. */
@@ -99,16 +97,15 @@ static void close_device(struct striping_ra *sra)
 /* The usual ramp never shrinks a window, so it must not inherit one of ours. */
 static void hand_back(struct file_ra_state *ra)
 {
-	unsigned int size, kept, intact = READ_ONCE(ra->intact_size);
+	unsigned int kept, intact = READ_ONCE(ra->intact_size);
+	struct file_ra_state last;
 
 	if (!intact || intact == STRIPING_RA_FAILED)
 		return;
 
-	size = READ_ONCE(ra->size);
-	kept = min(size, READ_ONCE(ra->ra_pages) ?: size);
-	WRITE_ONCE(ra->start, READ_ONCE(ra->start) + size - kept);
-	WRITE_ONCE(ra->size, kept);
-	WRITE_ONCE(ra->async_size, min(READ_ONCE(ra->async_size), kept));
+	striping_ra_copy_state(&last, ra);
+	kept = min(last.size, last.ra_pages ?: last.size);
+	striping_ra_set_window(ra, last.start + last.size - kept, kept, min(last.async_size, kept));
 	WRITE_ONCE(ra->intact_size, 0);
 }
 
@@ -125,7 +122,8 @@ static noinline bool decide(struct readahead_control *ractl, struct folio *marke
 	bool done;
 
 	take_snapshot(&sra, req_count);
-	if (!open_device(&sra))
+	/* A task that shares the file may just have turned its readahead off. */
+	if (!sra.last.ra_pages || !open_device(&sra))
 		done = false;
 	else if (sra.mode == STRIPING_RA_ADAPTIVE)
 		done = adaptive_ra_stream(&sra);
@@ -200,14 +198,13 @@ bool striping_ra_willneed(struct file *file, pgoff_t index, unsigned long nr_pag
 	bool done;
 
 	/* A directory cannot be read this way. */
-	if (!READ_ONCE(file->f_ra.ra_pages) || !file->f_mapping->a_ops->readahead ||
-	    !is_possible(file->f_mapping))
+	if (!file->f_mapping->a_ops->readahead || !is_possible(file->f_mapping))
 		return false;
 
 	ractl._hints = STRIPING_RA_MAY_WAIT;
 	sra = (struct striping_ra) { .ractl = &ractl };
 	take_snapshot(&sra, 1);
-	if (!open_device(&sra))
+	if (!sra.last.ra_pages || !open_device(&sra))
 		done = false;
 	else if (sra.mode == STRIPING_RA_ADAPTIVE)
 		done = adaptive_ra_willneed(&sra, nr_pages);

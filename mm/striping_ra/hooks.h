@@ -16,6 +16,14 @@ static inline void striping_ra_init(struct file_ra_state *ra)
 	ra->intact_size = 0;
 }
 
+static inline void striping_ra_copy_state(struct file_ra_state *copy,
+					  const struct file_ra_state *ra)
+{
+	/* A torn copy does no harm, but the compiler must stick to the copy. */
+	*copy = data_race(*ra);
+	barrier();
+}
+
 static inline void striping_ra_hint_read(struct readahead_control *ractl,
 					 const struct kiocb *iocb)
 {

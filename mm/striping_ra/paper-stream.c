@@ -19,7 +19,7 @@ static unsigned int last_intact_size(const struct file_ra_state *last)
 
 static unsigned int max_size(struct striping_ra *sra)
 {
-	unsigned long io_pages = sra->bdi->io_pages;
+	unsigned long io_pages = striping_ra_io_pages(sra->bdi);
 	unsigned int max;
 	bool small;
 

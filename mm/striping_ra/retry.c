@@ -28,18 +28,17 @@ static void retry_folio(struct file *file, struct folio *folio)
  */
 void __striping_ra_retry(struct file *file, struct folio *failed)
 {
-	/* A torn copy does no harm, but the compiler must stick to the copy. */
-	struct file_ra_state ra = data_race(file->f_ra);
 	pgoff_t index = folio_next_index(failed), end;
+	struct file_ra_state ra;
 	struct folio_batch batch;
 	struct blk_plug plug;
 	unsigned int nofs;
 
-	barrier();
 	/* Elsewhere ->read_folio() may wait for somebody who waits for @failed. */
 	if (!file->f_mapping->a_ops->ra_bmap)
 		return;
 
+	striping_ra_copy_state(&ra, &file->f_ra);
 	end = ra_state_end(&ra);
 	if (!ra_state_is_stream(&ra) || ra_state_test(&ra, RA_STATE_RETRIED) ||
 	    index >= end || end - index > 2UL * STRIPING_RA_MAX_BYTES >> PAGE_SHIFT)

@@ -225,7 +225,7 @@ void open_shared_descriptors(void)
 		shared_fds[i] = must_open(model->files[i].path, O_RDONLY);
 }
 
-/* Mostly the usual one, which is the one that waits in line. */
+/* Mostly best-effort, the one class whose windows the disks hold back. */
 static void change_priority(void)
 {
 	static const int classes[] = {
