@@ -130,17 +130,18 @@ restart_stack() {
 	start_volume
 }
 
-set_level() {
-	echo "$1" >"$md_sysfs/level"
+# tell_md FILE VALUE: md refuses many changes while its recovery work is queued.
+tell_md() {
+	retry write_to "$md_sysfs/$1" "$2"
 }
 
 # md frees one personality's data and installs another's.
 change_level() {
-	retry set_level raid4
+	tell_md level raid4
 	# raid0 misreads a bio that was cut to raid4's larger limit.
 	echo "$chunk_kb" >"$md_sysfs/../queue/max_sectors_kb"
 	sleep 0.5
-	retry set_level raid0
+	tell_md level raid0
 	count level_change
 }
 
@@ -170,8 +171,8 @@ grow() {
 	mdadm --quiet "$md" --add "${disks[4]}"
 	# A reshape needs four chunks of it, which is more than the default.
 	echo 1024 >"$md_sysfs/stripe_cache_size"
-	echo 5 >"$md_sysfs/raid_disks"
-	echo reshape >"$md_sysfs/sync_action"
+	tell_md raid_disks 5
+	tell_md sync_action reshape
 	count reshape
 }
 

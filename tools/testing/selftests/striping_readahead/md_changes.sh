@@ -111,12 +111,13 @@ failure() {
 	check_after "after $1 rebuild" 64 "$3"
 }
 
-# The loss of a disk starts md's recovery work, and md refuses a change of level
-# until that has run. "mdadm --grow" does both in one go, and does not wait.
+# The loss of a disk queues md's recovery work, and md refuses a change of level
+# until that has run. "mdadm --grow" does not wait for it, and sync_action reads
+# "idle" meanwhile. Freezing does wait, and lets no more of it start.
 drop_parity() {
 	quietly mdadm "$md" --fail "$spare"
 	quietly eventually mdadm "$md" --remove "$spare"
-	eventually grep -qx idle "$(sysfs_dir "$md")/md/sync_action"
+	write_to "$(sysfs_dir "$md")/md/sync_action" frozen
 }
 
 level_change() {

@@ -25,6 +25,10 @@ quietly() {
 	return 1
 }
 
+write_to() {
+	echo "$2" >"$1"
+}
+
 # Run a command until it succeeds, for a minute at most.
 eventually() {
 	local deadline=$((SECONDS + 60))

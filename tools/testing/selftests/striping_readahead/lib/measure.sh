@@ -11,10 +11,6 @@ MAX_SPLITS=0
 # The seek size of one rotating disk.
 SEEK_KB=1536
 
-write_to() {
-	echo "$2" >"$1"
-}
-
 # set_for_now FILE VALUE: until the scenario or the test ends.
 set_for_now() {
 	defer write_to "$1" "$(<"$1")"
