@@ -56,18 +56,22 @@ degraded_leg() {
 
 # A disk that gets the end of a window first loses a revolution on the rest.
 in_order() {
-	local member
+	local member mode
 
 	new_array "$1" 4 512
 	new_fs xfs "$md"
 	FILE_KB=32768 new_file
-	fileio drop "$file"
-	trace block/block_bio_queue fileio read "$file" -b 256
 	member=$(<"$(sysfs_dir "${disks[1]}")/dev")
-	# block_bio_queue: MAJOR,MINOR FLAGS SECTOR + SECTORS ...
-	expect "$1: a member gets its strips in order" "$(awk -v member="${member/:/,}" '
-		$2 == member && $3 == "RA" { if (seen++ && $4 < last) back++; last = $4 }
-		END { print seen ? back + 0 : "nothing" }' "$tmp/trace")" = 0
+	member=${member/:/,}
+	for mode in "${MODES[@]}"; do
+		knob "$md" mode "$mode"
+		fileio drop "$file"
+		trace block/block_bio_queue fileio read "$file" -b 256
+		# block_bio_queue: MAJOR,MINOR FLAGS SECTOR + SECTORS ...
+		expect "$1, $mode: a member gets its strips in order" "$(awk -v member="$member" '
+			$2 == member && $3 == "RA" { if (seen++ && $4 < last) back++; last = $4 }
+			END { print seen ? back + 0 : "nothing" }' "$tmp/trace")" = 0
+	done
 }
 
 scenario degraded_leg

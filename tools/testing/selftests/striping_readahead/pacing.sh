@@ -227,6 +227,21 @@ on_flash() {
 	expect "flash: the windows were ours all the same" "$(stat_of "$md" windows)" -gt 0
 }
 
+flash_member() {
+	local paced
+
+	new_valved_array raid0 2 512
+	new_crowd_files "$md"
+	write_to "$(sysfs_dir "${members[1]}")/queue/rotational" 0
+	paced=$(stat_of "${members[1]}" paced_kb)
+	served_by "${members[0]}" "$md"
+	stall
+	gather_crowd
+	expect "a disk beside flash holds windows" "$(stat_of "${members[0]}" held_kb)" -gt 0
+	finish_crowd "a disk beside flash"
+	expect "that flash paces none" "$(stat_of "${members[1]}" paced_kb)" = "$paced"
+}
+
 on_disks() {
 	new_valved_array raid0 2 512
 	new_crowd_files "$md"
@@ -261,4 +276,5 @@ mirrors() {
 
 scenario on_disks
 scenario on_flash
+scenario flash_member
 scenario mirrors

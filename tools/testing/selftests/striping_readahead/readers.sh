@@ -52,6 +52,17 @@ on_flash() {
 	expect_up_to "without seeks a stream gets the usual window" "$window" $((usual * 3 / 2))
 }
 
+beside_flash() {
+	ROTATIONAL=0 new_array raid0 3 64
+	new_disk
+	new_dm "0 32768 linear $md 0
+		32768 32768 linear $disk 0"
+	knob "$dm" mode adaptive
+	served_by "$disk" "$dm"
+	expect "flash beside a disk adds nothing to the seek size" \
+		"$(stat_of "$dm" seek_kb)" = "$SEEK_KB"
+}
+
 read_heads() {
 	local round
 
@@ -163,6 +174,7 @@ small_setting() {
 
 scenario by_seek_size
 scenario on_flash
+scenario beside_flash
 scenario stopping_early
 scenario on_overlayfs
 scenario interrupted "looks elsewhere in the file" -t 256

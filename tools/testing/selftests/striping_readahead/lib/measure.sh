@@ -211,6 +211,14 @@ check_idle() {
 	expect_stock_windows "$1" "$2" "$2"
 }
 
+# served_by DISK DEVICE: the device's latest reads are the disk's, so that flash
+# beside it is not taken for a cache.
+served_by() {
+	knob "$2" stat >/dev/null
+	dd if="$1" of=/dev/null iflag=direct bs=1M count=1 status=none
+	knob "$2" stat >/dev/null
+}
+
 # expect_sized DESCRIPTION DEVICE FILE [OPTION...]: a stream gets the right data,
 # in windows that the policy has made larger than the usual ones.
 expect_sized() {
