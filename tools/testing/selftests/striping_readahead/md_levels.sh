@@ -56,20 +56,20 @@ degraded_leg() {
 
 # A disk that gets the end of a window first loses a revolution on the rest.
 in_order() {
-	local member mode
+	local mode
 
-	new_array "$1" 4 512
+	# A window then passes the array's limit, and goes round the disks several times.
+	new_array "$1" 4 128
+	knob "$md" factor 32
 	new_fs xfs "$md"
 	FILE_KB=32768 new_file
-	member=$(<"$(sysfs_dir "${disks[1]}")/dev")
-	member=${member/:/,}
 	for mode in "${MODES[@]}"; do
 		knob "$md" mode "$mode"
 		fileio drop "$file"
 		trace block/block_bio_queue fileio read "$file" -b 256
-		# block_bio_queue: MAJOR,MINOR FLAGS SECTOR + SECTORS ...
-		expect "$1, $mode: a member gets its strips in order" "$(awk -v member="$member" '
-			$2 == member && $3 == "RA" { if (seen++ && $4 < last) back++; last = $4 }
+		# block_bio_queue: MAJOR,MINOR FLAGS SECTOR + SECTORS ...; 7 is loop.
+		expect "$1, $mode: each member gets its strips in order" "$(awk '
+			$2 ~ /^7,/ && $3 == "RA" { seen++; back += $4 < last[$2]; last[$2] = $4 }
 			END { print seen ? back + 0 : "nothing" }' "$tmp/trace")" = 0
 	done
 }
