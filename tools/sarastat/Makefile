@@ -2,6 +2,12 @@
 O ?= .
 PREFIX ?= /usr/local
 CFLAGS ?= -O2 -g
+PKG_CONFIG ?= pkg-config
+
+LIBRARIES := mount libtracefs libtraceevent json-c
+NEEDED := pkgconf libmount-dev libtracefs-dev libtraceevent-dev libjson-c-dev
+LIBRARY_FLAGS = $(or $(shell $(PKG_CONFIG) --cflags --libs $(LIBRARIES)), \
+		     $(error libraries are missing; on Debian, install $(NEEDED)))
 
 $(O)/sarastat: $(filter-out test-%,$(wildcard *.c))
 $(O)/test-verdict: test-verdict.c estimate.c verdict.c sysfs.c
@@ -9,7 +15,7 @@ $(O)/test-verdict: test-verdict.c estimate.c verdict.c sysfs.c
 $(O)/sarastat $(O)/test-verdict: $(wildcard *.h)
 	mkdir -p $(O)
 	$(CC) -D_GNU_SOURCE -Wall -Wextra $(CPPFLAGS) $(CFLAGS) $(LDFLAGS) -o $@ \
-		$(filter %.c,$^) -lm
+		$(filter %.c,$^) $(LIBRARY_FLAGS) -lm
 
 tests: $(O)/sarastat $(O)/test-verdict
 

@@ -1,11 +1,13 @@
 // SPDX-License-Identifier: GPL-2.0
 /* Say whether the feature applies to each file system, and what would make it. */
 #include <err.h>
+#include <stdarg.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
 
 #include "device.h"
+#include "output.h"
 #include "stack.h"
 
 /* The kernel's least default.  It takes a lower value as a limit. */
@@ -13,9 +15,28 @@
 
 static FILE *out;
 
+static __printf(2, 3) void advise_write(const char *value, const char *path, ...)
+{
+	char full[PATH_MAX];
+	va_list args;
+
+	va_start(args, path);
+	vsnprintf(full, sizeof(full), path, args);
+	va_end(args);
+	fprintf(out, "    echo %s >%s\n", value, as_shell_word(full));
+}
+
 static void advise(const char *value, const char *device, const char *knob)
 {
-	fprintf(out, "    echo %s >" KNOB "%s\n", value, device, knob);
+	advise_write(value, KNOB "%s", device, knob);
+}
+
+static void advise_default_size(const struct mount *mount)
+{
+	char kb[WORD_SIZE];
+
+	snprintf(kb, sizeof(kb), "%d", DEFAULT_READ_AHEAD_KB);
+	advise_write(kb, "%s", mount->read_ahead_kb);
 }
 
 /* Every striped device has a strip, unless 0 was written to turn it off. */
@@ -91,14 +112,11 @@ static bool device_in_the_way(const struct mount *mount, const char *device, con
 	return true;
 }
 
-static bool type_in_the_way(const struct mount *mount, const struct sample *sample, const char *no)
+static bool type_in_the_way(const struct mount *mount, const char *no)
 {
-	if (!strncmp(mount->type, "fuse", strlen("fuse")))
-		fprintf(out, "%sFUSE keeps the usual readahead, whatever is set.\n", no);
-	else if (mount->devices.count > 1 && stat_is(sample, "written_mode", ""))
-		fprintf(out, "%sbtrfs on several devices needs a newer series.\n", no);
-	else
+	if (strncmp(mount->type, "fuse", strlen("fuse")))
 		return false;
+	fprintf(out, "%sFUSE keeps the usual readahead, whatever is set.\n", no);
 	return true;
 }
 
@@ -107,7 +125,7 @@ static bool size_in_the_way(const struct mount *mount, const char *no)
 	if (read_number("%s", mount->read_ahead_kb))
 		return false;
 	fprintf(out, "%sread_ahead_kb is 0, which stops all readahead. To allow it:\n", no);
-	fprintf(out, "    echo %d >%s\n", DEFAULT_READ_AHEAD_KB, mount->read_ahead_kb);
+	advise_default_size(mount);
 	return true;
 }
 
@@ -123,7 +141,7 @@ static void describe(const struct mount *mount, const struct sample *sample)
 		fprintf(out, "  Windows are not paced: BFQ or an I/O controller does that.\n");
 	if (kb < DEFAULT_READ_AHEAD_KB) {
 		fprintf(out, "  A read_ahead_kb of %llu limits the windows. To lift that:\n", kb);
-		fprintf(out, "    echo %d >%s\n", DEFAULT_READ_AHEAD_KB, mount->read_ahead_kb);
+		advise_default_size(mount);
 	}
 }
 
@@ -133,7 +151,7 @@ static enum check_status check_mount(const struct mount *mount)
 	const struct names *devices = &mount->devices;
 	struct sample sample;
 
-	fprintf(out, "%s (%s on", mount->point, mount->type);
+	fprintf(out, "%s (%s on", as_line(mount->point), as_line(mount->type));
 	for (size_t i = 0; i < devices->count; i++)
 		fprintf(out, " %s", devices->name[i]);
 	fputs("): ", out);
@@ -150,7 +168,7 @@ static enum check_status check_mount(const struct mount *mount)
 	}
 
 	take_sample(&sample, devices->name[0]);
-	if (type_in_the_way(mount, &sample, no) || size_in_the_way(mount, no))
+	if (type_in_the_way(mount, no) || size_in_the_way(mount, no))
 		return CHECK_WARNING;
 	/* One member that was turned off explains why the others are. */
 	for (size_t i = 0; i < devices->count; i++) {

@@ -10,6 +10,7 @@
 #include <unistd.h>
 
 #include "compare.h"
+#include "stack.h"
 
 /* How often the trace buffers are emptied. */
 #define TICK		0.05
@@ -60,8 +61,34 @@ static void observe(struct experiment *ex, double seconds)
 
 		if (number > 0)
 			stopped_by = number;
-		drain_events(ex);
+		drain_trace(&ex->listener);
 	}
+}
+
+static void take_event(void *ex, const struct event *event)
+{
+	if (event->type < IO_QUEUE)
+		follow_pages(ex, event);
+	follow_other_io(ex, event);
+}
+
+static void listen_to_scope(struct experiment *ex)
+{
+	const struct names *entries = &ex->scope.entries;
+	struct names tops = {};
+
+	/* On a member, the pieces of windows would pass for small reads. */
+	for (size_t i = 0; i < entries->count; i++)
+		if (!is_held(entries->name[i]))
+			add_name(&tops, entries->name[i]);
+
+	ex->listener = (struct listener){ .take = take_event, .context = ex };
+	start_trace();
+	for (enum event_type type = FETCH; type <= FAULT; type++)
+		trace_files(type, entries, type == FETCH ? SAMPLE_FILTER : NULL);
+	for (enum event_type type = IO_QUEUE; type <= REQUEST_DONE; type++)
+		trace_devices(type, &tops);
+	free_names(&tops);
 }
 
 static void begin_period(struct experiment *ex, enum side side)
@@ -214,7 +241,7 @@ int compare(const struct plan *plan, const char *name_or_path)
 	hold_signals();
 	lock_settings();
 	find_mode(&ex);
-	open_events(&ex.scope);
+	listen_to_scope(&ex);
 	announce(&ex);
 	save_settings(&ex);
 	srandom(fmod(now(), 1) * 1e9 + getpid());

@@ -3,6 +3,7 @@
 #define SARASTAT_COMPARE_H
 
 #include "device.h"
+#include "trace.h"
 
 /*
  * An experiment is a series of pairs of periods.  Each pair has one period of
@@ -61,7 +62,7 @@ struct experiment {
 	size_t now;		/* the period that is running */
 	size_t pairs;		/* those that are complete */
 	double seconds;
-	u64 events, lost_events;
+	struct listener listener;
 	bool interrupted;
 };
 
@@ -86,22 +87,6 @@ void save_settings(const struct experiment *ex);
 void apply_settings(enum side side);
 void verify_settings(void);
 bool restore_settings(void);
-
-/* events.c */
-enum event_type { FETCH, READ, MAP, FAULT, IO_QUEUE, BIO_DONE, REQUEST_DONE, NR_EVENT_TYPES };
-
-struct event {
-	u64 ns;
-	enum event_type type;
-	u32 thread;
-	u32 dev;
-	u64 inode;
-	u64 start, count;	/* pages of a file, or sectors of a device */
-	char flags[8];		/* blktrace's letters */
-};
-
-void open_events(const struct scope *scope);
-void drain_events(struct experiment *ex);
 
 /* Only a sample of the pages is followed: a file's first 16, and each 16th. */
 #define SAMPLE_PAGES	16

@@ -60,7 +60,6 @@ const char *stat_suffix(const struct sample *sample, size_t i, const char *prefi
 
 /* report.c: @seconds is the time between the two samples of each device. */
 const char *meaning_of_state(const char *state);
-void print_json_names(const char *key, const struct names *devices);
 void report_text(const struct device_list *list, double seconds, bool first);
 void report_json(const struct device_list *list, double seconds);
 

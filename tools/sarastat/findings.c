@@ -7,10 +7,11 @@
 #include <unistd.h>
 
 #include "compare.h"
+#include "output.h"
 #include "stack.h"
 #include "version.h"
 
-#define LINE_WIDTH	79
+#define FIGURE		"%.6g"
 #define NOTABLE_SHARE	0.1
 
 static const struct {
@@ -36,19 +37,6 @@ const char *side_name(const struct experiment *ex, enum side side)
 		return "stock";
 	snprintf(fixed, sizeof(fixed), "stock at %llu KiB", ex->plan.against_kb);
 	return fixed;
-}
-
-static void print_wrapped(const char *text)
-{
-	while (strlen(text) > LINE_WIDTH) {
-		const char *space = memrchr(text, ' ', LINE_WIDTH + 1);
-
-		if (!space)
-			break;
-		printf("%.*s\n", (int)(space - text), text);
-		text = space + 1;
-	}
-	puts(text);
 }
 
 static bool is_bounded(const struct interval *interval)
@@ -114,105 +102,83 @@ void print_findings(const struct experiment *ex, const struct verdict *verdict)
 	print_wrapped(verdict->sentence);
 }
 
-/* A disk's firmware may put any byte into its name. */
-static void json_string(const char *key, const char *text)
+static void put_interval(json_object *object, const struct interval *interval)
 {
-	printf(",\"%s\":\"", key);
-	for (; *text; text++)
-		if (*text < ' ' || *text > '~' || *text == '"' || *text == '\\')
-			printf("\\u%04x", (unsigned char)*text);
-		else
-			putchar(*text);
-	putchar('"');
+	put_number(object, "value", FIGURE, interval->value);
+	put_number(object, "low", FIGURE, interval->low);
+	put_number(object, "high", FIGURE, interval->high);
 }
 
-static void json_number(const char *before, const char *key, double value)
-{
-	printf("%s\"%s\":", before, key);
-	if (isfinite(value))
-		printf("%.6g", value);
-	else
-		printf("null");
-}
-
-static void json_interval(const char *before, const char *key, const struct interval *interval)
-{
-	printf("%s\"%s\":", before, key);
-	json_number("{", "value", interval->value);
-	json_number(",", "low", interval->low);
-	json_number(",", "high", interval->high);
-	putchar('}');
-}
-
-static void json_file(const char *key, const char *device, const char *file)
+static void put_file(json_object *object, const char *key, const char *device, const char *file)
 {
 	char line[NAME_SIZE];
 
 	if (read_line(line, sizeof(line), BLOCK "/%s", device, file))
-		json_string(key, line);
+		put_string(object, key, line);
 }
 
-static void json_disk(const char *disk)
+static void put_disk(json_object *object, const char *disk)
 {
 	char path[PATH_MAX], scheduler[WORD_SIZE];
 
-	json_file("vendor", disk, "device/vendor");
-	json_file("model", disk, "device/model");
+	put_file(object, "vendor", disk, "device/vendor");
+	put_file(object, "model", disk, "device/model");
 	snprintf(path, sizeof(path), BLOCK "/queue/scheduler", disk);
 	if (read_mode(scheduler, path))
-		json_string("scheduler", scheduler);
-	printf(",\"rotational\":%s,\"queue_depth\":%llu,\"max_sectors_kb\":%llu",
-	       on_rotating_disks(disk) ? "true" : "false",
-	       read_number(BLOCK "/device/queue_depth", disk),
-	       read_number(BLOCK "/queue/max_sectors_kb", disk));
+		put_string(object, "scheduler", scheduler);
+	put_bool(object, "rotational", on_rotating_disks(disk));
+	put_count(object, "queue_depth", read_number(BLOCK "/device/queue_depth", disk));
+	put_count(object, "max_sectors_kb", read_number(BLOCK "/queue/max_sectors_kb", disk));
 }
 
 /* Only the kernel's names: those of volumes and mount points are the owner's. */
-static void json_device(const char *device)
+static void put_device(json_object *object, const char *device)
 {
 	const struct mounts *all = mounts();
 	struct names below = {};
 	struct sample sample;
 
 	take_sample(&sample, device);
-	printf("{\"device\":\"%s\",\"gib\":%llu,\"read_ahead_kb\":%llu", device,
-	       read_number(BLOCK "/size", device) >> 21,
-	       read_number(BLOCK "/queue/read_ahead_kb", device));
-	printf(",\"strip_kb\":%llu,\"disks\":%llu", sample.strip_kb, sample.disks);
-	json_string("mode", sample.mode);
-	json_string("alignment", stat_word(&sample, "alignment"));
-	json_string("pace", stat_word(&sample, "pace"));
-	json_file("level", device, "md/level");
+	put_string(object, "device", device);
+	put_count(object, "gib", read_number(BLOCK "/size", device) >> 21);
+	put_count(object, "read_ahead_kb", read_number(BLOCK "/queue/read_ahead_kb", device));
+	put_count(object, "strip_kb", sample.strip_kb);
+	put_count(object, "disks", sample.disks);
+	put_string(object, "mode", sample.mode);
+	put_string(object, "alignment", stat_word(&sample, "alignment"));
+	put_string(object, "pace", stat_word(&sample, "pace"));
+	put_file(object, "level", device, "md/level");
 	for (size_t i = 0; i < all->count; i++) {
 		if (has_name(&all->mount[i].devices, device)) {
-			json_string("file_system", all->mount[i].type);
+			put_string(object, "file_system", all->mount[i].type);
 			break;
 		}
 	}
 	if (is_disk(device))
-		json_disk(device);
+		put_disk(object, device);
 
 	add_below(&below, device);
-	print_json_names("members", &below);
-	putchar('}');
+	put_names(object, "members", &below);
 	free_names(&below);
 }
 
-static void json_figures(const struct verdict *verdict)
+static void put_figures(json_object *report, const struct verdict *verdict)
 {
+	json_object *figures = put_object(report, "figures");
+	json_object *longest = put_object(report, "longest_other_wait_ms");
+
 	for (int i = 0; i < NR_FIGURES; i++) {
-		printf("%s\"%s\":", i ? "," : ",\"figures\":{", figure_names[i].key);
-		json_interval("{", "stock", &verdict->figures[i].side[STOCK]);
-		json_interval(",", "trial", &verdict->figures[i].side[TRIAL]);
-		json_interval(",", "ratio", &verdict->figures[i].ratio);
-		putchar('}');
+		json_object *figure = put_object(figures, figure_names[i].key);
+
+		put_interval(put_object(figure, "stock"), &verdict->figures[i].side[STOCK]);
+		put_interval(put_object(figure, "trial"), &verdict->figures[i].side[TRIAL]);
+		put_interval(put_object(figure, "ratio"), &verdict->figures[i].ratio);
 	}
-	json_number("},\"longest_other_wait_ms\":{", "stock", verdict->longest_wait[STOCK]);
-	json_number(",", "trial", verdict->longest_wait[TRIAL]);
-	putchar('}');
+	put_number(longest, "stock", FIGURE, verdict->longest_wait[STOCK]);
+	put_number(longest, "trial", FIGURE, verdict->longest_wait[TRIAL]);
 }
 
-static void json_periods(const struct experiment *ex)
+static void put_period(json_object *object, const struct period *period)
 {
 	static const char *const keys[NR_QUANTITIES] = {
 		[SECONDS] = "seconds",		[DELIVERED] = "delivered_bytes",
@@ -222,19 +188,13 @@ static void json_periods(const struct experiment *ex)
 		[OTHER_IOS] = "other_ios",	[OTHER_SECONDS] = "other_seconds",
 	};
 
-	printf(",\"periods\":[");
-	for (size_t i = 1; i <= 2 * ex->pairs; i++) {
-		printf("%s{\"side\":\"%s\"", i > 1 ? "," : "",
-		       ex->periods[i].side == STOCK ? "stock" : "trial");
-		for (int quantity = 0; quantity < NR_QUANTITIES; quantity++)
-			printf(",\"%s\":%.12g", keys[quantity], ex->periods[i].measured[quantity]);
-		putchar('}');
-	}
-	putchar(']');
+	put_string(object, "side", period->side == STOCK ? "stock" : "trial");
+	for (int quantity = 0; quantity < NR_QUANTITIES; quantity++)
+		put_number(object, keys[quantity], "%.12g", period->measured[quantity]);
 }
 
 /* Settling included. */
-static void json_whole_run(const struct experiment *ex)
+static void put_whole_run(json_object *object, const struct experiment *ex)
 {
 	double bytes = 0, ios = 0;
 
@@ -242,39 +202,41 @@ static void json_whole_run(const struct experiment *ex)
 		bytes += ex->periods[i].settling[DELIVERED] + ex->periods[i].measured[DELIVERED];
 		ios += ex->periods[i].settling[OTHER_IOS] + ex->periods[i].measured[OTHER_IOS];
 	}
-	printf(",\"whole_run\":{\"delivered_bytes\":%.0f,\"other_ios\":%.0f}", bytes, ios);
+	put_count(object, "delivered_bytes", bytes);
+	put_count(object, "other_ios", ios);
 }
 
 void print_findings_json(const struct experiment *ex, const struct verdict *verdict)
 {
+	json_object *report = new_report(), *list;
 	struct utsname system;
 
 	uname(&system);
-	printf("{\"version\":%d", JSON_VERSION);
-	json_string("sarastat", VERSION);
-	json_string("kernel", system.release);
-	printf(",\"cpus\":%ld,\"memory_mib\":%llu", sysconf(_SC_NPROCESSORS_ONLN),
-	       (u64)sysconf(_SC_PHYS_PAGES) * getpagesize() >> 20);
-	json_string("mode", ex->mode);
-	printf(",\"against_kb\":%llu,\"pairs\":%zu,\"confidence_percent\":%d,\"interrupted\":%s",
-	       ex->plan.against_kb, ex->pairs, CONFIDENCE, ex->interrupted ? "true" : "false");
-	json_number(",", "seconds", ex->seconds);
-	json_string("verdict", verdict->word);
-	json_string("sentence", verdict->sentence);
-	json_number(",", "seconds_needed", ceil(verdict->seconds_needed));
-	json_number(",", "carried_share", verdict->carried);
-	json_number(",", "misopened_share", verdict->misopened);
-	printf(",\"events\":%llu,\"lost_events\":%llu", ex->events, ex->lost_events);
-	json_whole_run(ex);
-	json_figures(verdict);
+	put_string(report, "sarastat", VERSION);
+	put_string(report, "kernel", system.release);
+	put_count(report, "cpus", sysconf(_SC_NPROCESSORS_ONLN));
+	put_count(report, "memory_mib", (u64)sysconf(_SC_PHYS_PAGES) * getpagesize() >> 20);
+	put_string(report, "mode", ex->mode);
+	put_count(report, "against_kb", ex->plan.against_kb);
+	put_count(report, "pairs", ex->pairs);
+	put_count(report, "confidence_percent", CONFIDENCE);
+	put_bool(report, "interrupted", ex->interrupted);
+	put_number(report, "seconds", FIGURE, ex->seconds);
+	put_string(report, "verdict", verdict->word);
+	put_string(report, "sentence", verdict->sentence);
+	put_number(report, "seconds_needed", FIGURE, ceil(verdict->seconds_needed));
+	put_number(report, "carried_share", FIGURE, verdict->carried);
+	put_number(report, "misopened_share", FIGURE, verdict->misopened);
+	put_count(report, "events", ex->listener.events);
+	put_count(report, "lost_events", ex->listener.lost);
+	put_whole_run(put_object(report, "whole_run"), ex);
+	put_figures(report, verdict);
 
-	printf(",\"devices\":[");
-	for (size_t i = 0; i < ex->scope.devices.count; i++) {
-		if (i)
-			putchar(',');
-		json_device(ex->scope.devices.name[i]);
-	}
-	putchar(']');
-	json_periods(ex);
-	puts("}");
+	list = put_array(report, "devices");
+	for (size_t i = 0; i < ex->scope.devices.count; i++)
+		put_device(put_object(list, NULL), ex->scope.devices.name[i]);
+	list = put_array(report, "periods");
+	for (size_t i = 1; i <= 2 * ex->pairs; i++)
+		put_period(put_object(list, NULL), &ex->periods[i]);
+	print_report(report);
 }

@@ -9,7 +9,6 @@
 #include <sys/stat.h>
 #include <sys/statfs.h>
 #include <sys/sysmacros.h>
-#include <unistd.h>
 
 #include "stack.h"
 
@@ -80,39 +79,18 @@ bool find_block_device(char *name, const char *word)
 	return name_of_directory(name, word) || name_of_volume(name, bare);
 }
 
-/* A file on btrfs does not have the device number of its mount. */
-static u64 mount_id_of(const char *path)
-{
-	int fd = open(path, O_PATH);
-	char line[256];
-	FILE *info;
-	u64 id = 0;
-
-	if (fd < 0)
-		err(failure, "%s", path);
-	snprintf(line, sizeof(line), "/proc/self/fdinfo/%d", fd);
-	info = fopen(line, "r");
-	if (!info)
-		err(failure, "%s", line);
-	while (!id && fgets(line, sizeof(line), info))
-		if (!strncmp(line, "mnt_id:", strlen("mnt_id:")))
-			id = strtoull(line + strlen("mnt_id:"), NULL, 10);
-	fclose(info);
-	close(fd);
-	return id;
-}
-
 static const struct mount *mount_of(const char *path)
 {
-	u64 id = mount_id_of(path);
 	const struct mounts *all = mounts();
 	struct statfs fs;
-	struct stat st;
+	struct statx st;
 
-	if (stat(path, &st) || statfs(path, &fs))
+	if (statx(AT_FDCWD, path, 0, STATX_MNT_ID, &st) || statfs(path, &fs))
 		err(failure, "%s", path);
+	/* A file on btrfs does not have the device number of its mount. */
 	for (size_t i = 0; i < all->count; i++)
-		if (all->mount[i].id == id || all->mount[i].dev == st.st_dev)
+		if (((st.stx_mask & STATX_MNT_ID) && all->mount[i].id == st.stx_mnt_id) ||
+		    all->mount[i].dev == makedev(st.stx_dev_major, st.stx_dev_minor))
 			return &all->mount[i];
 	if (fs.f_type == FUSE_SUPER_MAGIC)
 		errx(failure, "%s: FUSE keeps the usual readahead", path);

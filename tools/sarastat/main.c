@@ -87,6 +87,7 @@ int main(int argc, char **argv)
 	if (options.command == CHECK)
 		failure = CHECK_UNKNOWN;
 	recover_settings();
+	remove_dead_traces();
 
 	switch (options.command) {
 	case WATCH:

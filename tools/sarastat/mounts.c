@@ -1,29 +1,15 @@
 // SPDX-License-Identifier: GPL-2.0
 /* List the mounted file systems, and the block devices under each. */
 #include <err.h>
+#include <libmount.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
-#include <sys/sysmacros.h>
 
 #include "stack.h"
 
 #define MOUNTINFO	"/proc/self/mountinfo"
 #define BTRFS		"/sys/fs/btrfs"
-
-/* The kernel writes a space as \040. */
-static void unescape(char *path)
-{
-	char *to = path;
-
-	for (; *path; to++) {
-		if (*path == '\\' && sscanf(path + 1, "%3hho", (unsigned char *)to) == 1)
-			path += 4;
-		else
-			*to = *path++;
-	}
-	*to = '\0';
-}
 
 /* btrfs has a device number and a read_ahead_kb of its own. */
 static void find_btrfs(struct mount *mount, const char *member)
@@ -44,19 +30,18 @@ static void find_btrfs(struct mount *mount, const char *member)
 	free_names(&all);
 }
 
-static bool parse_mount(struct mount *mount, const char *line)
+static bool describe_mount(struct mount *mount, struct libmnt_fs *fs)
 {
-	char point[PATH_MAX], source[PATH_MAX], name[NAME_SIZE];
-	const char *tail = strstr(line, " - ");
-	unsigned int high, low;
+	const char *source = mnt_fs_get_source(fs);
+	char name[NAME_SIZE];
 
-	if (sscanf(line, "%llu %*u %u:%u %*s %4095s", &mount->id, &high, &low, point) != 4 ||
-	    !tail || sscanf(tail, " - %31s %4095s", mount->type, source) != 2)
-		return false;
-	mount->dev = makedev(high, low);
+	mount->point = mnt_fs_get_target(fs);
+	mount->type = mnt_fs_get_fstype(fs);
+	mount->id = mnt_fs_get_id(fs);
+	mount->dev = mnt_fs_get_devno(fs);
 
 	if (!strcmp(mount->type, "btrfs")) {
-		if (find_block_device(name, source))
+		if (source && find_block_device(name, source))
 			find_btrfs(mount, name);
 	} else if (name_of_number(name, mount->dev)) {
 		add_whole_device(&mount->devices, name);
@@ -66,32 +51,27 @@ static bool parse_mount(struct mount *mount, const char *line)
 	if (!mount->read_ahead_kb[0])
 		snprintf(mount->read_ahead_kb, PATH_MAX, "/sys/block/%s/queue/read_ahead_kb",
 			 mount->devices.name[0]);
-
-	unescape(point);
-	mount->point = strdup(point);
-	if (!mount->point)
-		err(failure, NULL);
 	return true;
 }
 
 const struct mounts *mounts(void)
 {
 	static struct mounts all;
-	char *line = NULL;
-	size_t size;
-	FILE *file;
+	static struct libmnt_table *table;
+	struct libmnt_iter *iter;
+	struct libmnt_fs *fs;
 
-	if (all.mount)
+	if (table)
 		return &all;
-	file = fopen(MOUNTINFO, "r");
-	if (!file)
+	table = mnt_new_table_from_file(MOUNTINFO);
+	iter = mnt_new_iter(MNT_ITER_FORWARD);
+	if (!table || !iter)
 		err(failure, MOUNTINFO);
-	while (getline(&line, &size, file) > 0) {
+	while (!mnt_table_next_fs(table, iter, &fs)) {
 		all.mount = grow(all.mount, all.count, sizeof(*all.mount));
-		all.count += parse_mount(&all.mount[all.count], line);
+		all.count += describe_mount(&all.mount[all.count], fs);
 	}
-	free(line);
-	fclose(file);
+	mnt_free_iter(iter);
 	return &all;
 }
 

@@ -6,8 +6,8 @@
 #include <string.h>
 
 #include "device.h"
+#include "output.h"
 #include "stack.h"
-#include "version.h"
 
 const char *meaning_of_state(const char *state)
 {
@@ -112,7 +112,7 @@ static void print_setup(const struct device *device)
 
 	printf("%s: ", device->name);
 	if (read_line(volume, sizeof(volume), BLOCK "/dm/name", device->name))
-		printf("volume %s, ", volume);
+		printf("volume %s, ", as_line(volume));
 	if (now->strip_kb)
 		printf("strip %llu KiB, disks %llu, offset %llu KiB, ",
 		       now->strip_kb, now->disks, now->offset_kb);
@@ -121,7 +121,7 @@ static void print_setup(const struct device *device)
 	if (arrays.count) {
 		printf("; it is a member, so try 'sarastat");
 		for (size_t i = 0; i < arrays.count; i++)
-			printf(" %s", arrays.name[i]);
+			printf(" %s", as_shell_word(arrays.name[i]));
 		putchar('\'');
 	}
 	putchar('\n');
@@ -165,33 +165,17 @@ void report_text(const struct device_list *list, double seconds, bool first)
 		print_row(&list->devices[i], seconds);
 }
 
-static void print_json_reasons(const struct device *device, const char *name, const char *prefix)
+static void put_reasons(json_object *reasons, const struct device *device, const char *prefix)
 {
-	const char *comma = "";
-
-	printf(",\"%s\":{", name);
 	for (size_t i = 0; i < device->now.nr_keys; i++) {
 		const char *reason = stat_suffix(&device->now, i, prefix);
 
-		if (!reason)
-			continue;
-		printf("%s\"%s\":%llu", comma, reason, change_of(device, device->now.stat[i].key));
-		comma = ",";
+		if (reason)
+			put_count(reasons, reason, change_of(device, device->now.stat[i].key));
 	}
-	putchar('}');
 }
 
-/* The kernel's names for devices need no escaping. */
-void print_json_names(const char *key, const struct names *devices)
-{
-	printf(",\"%s\":[", key);
-	for (size_t i = 0; i < devices->count; i++)
-		printf("%s\"%s\"", i ? "," : "", devices->name[i]);
-	putchar(']');
-}
-
-/* No string needs escaping: all are the kernel's own words and disk names. */
-static void print_json_device(const struct device *device, double seconds)
+static void put_device(json_object *object, const struct device *device, double seconds)
 {
 	static const char *const words[] = { "state", "alignment", "written_mode", "pace" };
 	static const char *const gauges[] = { "seek_kb", "used_percent", "held_kb", "flight_kb" };
@@ -202,33 +186,35 @@ static void print_json_device(const struct device *device, double seconds)
 	const struct sample *now = &device->now;
 	struct names arrays = {};
 
-	printf("{\"device\":\"%s\",\"mode\":\"%s\"", device->name, now->mode);
+	put_string(object, "device", device->name);
+	put_string(object, "mode", now->mode);
 	for (size_t i = 0; i < ARRAY_SIZE(words); i++)
-		printf(",\"%s\":\"%s\"", words[i], stat_word(now, words[i]));
-	printf(",\"strip_kb\":%llu,\"disks\":%llu,\"offset_kb\":%llu,\"load\":%.2f",
-	       now->strip_kb, now->disks, now->offset_kb, load_of(device));
+		put_string(object, words[i], stat_word(now, words[i]));
+	put_count(object, "strip_kb", now->strip_kb);
+	put_count(object, "disks", now->disks);
+	put_count(object, "offset_kb", now->offset_kb);
+	put_number(object, "load", "%.2f", load_of(device));
 	for (size_t i = 0; i < ARRAY_SIZE(gauges); i++)
-		printf(",\"%s\":%llu", gauges[i], stat_number(now, gauges[i]));
-	printf(",\"read_kb\":%llu,\"busy_percent\":%.1f", bytes_read(device) / 1024,
-	       busy_percent(device, seconds));
+		put_count(object, gauges[i], stat_number(now, gauges[i]));
+	put_count(object, "read_kb", bytes_read(device) / 1024);
+	put_number(object, "busy_percent", "%.1f", busy_percent(device, seconds));
 	for (size_t i = 0; i < ARRAY_SIZE(counters); i++)
-		printf(",\"%s\":%llu", counters[i], change_of(device, counters[i]));
-	print_json_reasons(device, "sized_by", SIZED_BY);
-	print_json_reasons(device, "left", LEFT_FOR);
+		put_count(object, counters[i], change_of(device, counters[i]));
+	put_reasons(put_object(object, "sized_by"), device, SIZED_BY);
+	put_reasons(put_object(object, "left"), device, LEFT_FOR);
 
 	add_arrays_of(&arrays, device);
-	print_json_names("member_of", &arrays);
-	putchar('}');
+	put_names(object, "member_of", &arrays);
 	free_names(&arrays);
 }
 
 void report_json(const struct device_list *list, double seconds)
 {
-	printf("{\"version\":%d,\"seconds\":%.3f,\"devices\":[", JSON_VERSION, seconds);
-	for (size_t i = 0; i < list->count; i++) {
-		if (i)
-			putchar(',');
-		print_json_device(&list->devices[i], seconds);
-	}
-	puts("]}");
+	json_object *report = new_report(), *devices;
+
+	put_number(report, "seconds", "%.3f", seconds);
+	devices = put_array(report, "devices");
+	for (size_t i = 0; i < list->count; i++)
+		put_device(put_object(devices, NULL), &list->devices[i], seconds);
+	print_report(report);
 }

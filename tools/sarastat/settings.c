@@ -40,26 +40,18 @@ static u64 identity_of(const char *path)
 	return stat(path, &st) ? 0 : st.st_ino;
 }
 
-/*
- * The value that would, if written, change nothing.  Older kernels do not say
- * whether a mode was written; this then gives the one in force, and false.
- */
-static bool read_setting(char *value, const char *path)
+/* The value that would, if written, change nothing: for a mode, that may be "auto". */
+static void read_setting(char *value, const char *path)
 {
 	char device[NAME_SIZE];
 	struct sample sample;
 
-	if (!read_mode(value, path)) {
+	if (read_mode(value, path) && sscanf(path, "/sys/block/%255[^/]", device) == 1) {
+		take_sample(&sample, device);
+		strcpy(value, stat_word(&sample, "written_mode"));
+	} else {
 		read_line(value, WORD_SIZE, "%s", path);
-		return true;
 	}
-	if (sscanf(path, "/sys/block/%255[^/]", device) != 1)
-		return false;
-	take_sample(&sample, device);
-	if (stat_is(&sample, "written_mode", ""))
-		return false;
-	strcpy(value, stat_word(&sample, "written_mode"));
-	return true;
 }
 
 /* What somebody else has written meanwhile is theirs to keep. */
@@ -69,8 +61,7 @@ static bool is_ours(const struct setting *setting)
 
 	if (identity_of(setting->path) != setting->identity)
 		return false;
-	if (!read_setting(value, setting->path) && !strcmp(setting->current, "auto"))
-		return true;
+	read_setting(value, setting->path);
 	if (setting->current[0])
 		return !strcmp(value, setting->current);
 	return !strcmp(value, setting->value[STOCK]) || !strcmp(value, setting->value[TRIAL]);
@@ -168,31 +159,16 @@ static void set(struct setting *setting, const char *value)
 	strcpy(setting->current, value);
 }
 
-/* Takes the mode for a default if "auto" gives the same. */
-static void probe_original(struct setting *setting)
-{
-	char mode[WORD_SIZE];
-
-	set(setting, "auto");
-	if (read_mode(mode, setting->path) && !strcmp(mode, setting->original))
-		strcpy(setting->original, "auto");
-	else
-		set(setting, setting->original);
-}
-
 static void save(const char *path, const char *stock, const char *trial)
 {
 	struct setting *setting = new_setting();
-	bool exact;
 
 	snprintf(setting->path, sizeof(setting->path), "%.*s", NAME_MAX, path);
 	setting->identity = identity_of(path);
-	exact = read_setting(setting->original, path);
+	read_setting(setting->original, path);
 	strcpy(setting->current, setting->original);
 	strcpy(setting->value[STOCK], stock);
 	nr_settings++;
-	if (!exact)
-		probe_original(setting);
 	strcpy(setting->value[TRIAL], trial ? trial : setting->original);
 	record(setting);
 }

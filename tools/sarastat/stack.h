@@ -12,8 +12,8 @@
  */
 
 struct mount {
-	char *point;
-	char type[WORD_SIZE];
+	const char *point;
+	const char *type;
 	u64 id;
 	dev_t dev;		/* of the superblock */
 	struct names devices;	/* several only for btrfs */

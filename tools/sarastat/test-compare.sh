@@ -2,6 +2,8 @@
 # shellcheck shell=bash disable=SC2034,SC2154
 # For test.sh: --compare on /mnt, which is a volume on md2.
 
+INSTANCES=/sys/kernel/tracing/instances
+
 # The mode written on the array, that on the volume, and its read_ahead_kb.
 settings() {
 	sed -n 's/^written_mode //p' {"$ARRAY","$VOLUME"}/striping_aware_read_ahead_stat |
@@ -110,8 +112,10 @@ expect 0 '^dm-0: .*mode off' /mnt
 kill -KILL "$pid"
 finish
 expect_equal "after SIGKILL" "$(settings)" "off off 4096"
+expect_equal "its tracing is on" "$(cat $INSTANCES/sarastat-*/tracing_on)" 0
 expect 0 'a comparison was killed; restored.*mode adaptive' /mnt
 expect_equal "after the next run" "$(settings)" "auto adaptive 256"
+expect_equal "instances in tracefs" "$(find $INSTANCES -mindepth 1 -maxdepth 1 | wc -l)" 0
 
 start --period 1s
 kill -STOP "$pid"

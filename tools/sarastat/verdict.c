@@ -99,9 +99,9 @@ static bool is_unfit(struct verdict *verdict, const struct experiment *ex)
 		verdict->seconds_needed = fmax(ex->plan.seconds, 2 * ex->seconds);
 		say(verdict, "Too short to tell: it takes %d pairs of periods, and %zu ended.",
 		    MIN_PAIRS, ex->pairs);
-	} else if (ex->lost_events > MOST_LOST * ex->events) {
+	} else if (ex->listener.lost > MOST_LOST * ex->listener.events) {
 		say(verdict, "Cannot tell: reads came too fast to trace, and %.0f%% were lost.",
-		    100 * ratio(ex->lost_events, ex->events + ex->lost_events));
+		    100 * ratio(ex->listener.lost, ex->listener.events + ex->listener.lost));
 	} else if (fmax(speed[STOCK].value, speed[TRIAL].value) < LEAST_MB_PER_SECOND) {
 		say(verdict, "Too little load to tell: programs got under %g MB/s from these ",
 		    LEAST_MB_PER_SECOND);
