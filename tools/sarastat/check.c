@@ -6,7 +6,7 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include "device.h"
+#include "compare.h"
 #include "output.h"
 #include "stack.h"
 
@@ -98,7 +98,11 @@ static bool device_in_the_way(const struct mount *mount, const char *device, con
 		return false;
 
 	fputs(no, out);
-	if (has_zero_strip(&sample)) {
+	if (!strcmp(sample.mode, "off") && settings_are_borrowed()) {
+		fputs("a comparison is running, or was killed and left its settings.\n", out);
+		fputs("  If none is running, this puts them back:\n", out);
+		fputs("    sudo sarastat --check\n", out);
+	} else if (has_zero_strip(&sample)) {
 		fprintf(out, "the strip of %s was set to 0. To turn it on:\n", device);
 		advise("auto", device, "strip_kb");
 	} else if (!strcmp(sample.mode, "off")) {

@@ -167,20 +167,39 @@ static void run_pair(struct experiment *ex, double began)
 	}
 }
 
+/*
+ * Period 0 finds the files that are open already.  It lasts until their readers have
+ * used up what was fetched before the tracing began, since that cannot be counted.
+ */
+static void warm_up(struct experiment *ex, double began)
+{
+	double unseen, delivered;
+	const double *count;
+
+	ex->periods = grow(NULL, 0, sizeof(*ex->periods));
+	ex->periods[0].side = TRIAL;
+	count = tally(ex);
+	do {
+		unseen = count[UNSEEN];
+		delivered = count[DELIVERED];
+		observe(ex, ex->plan.period);
+	} while (!stopped_by && now() - began < ex->plan.seconds / 2 &&
+		 count[UNSEEN] - unseen > SETTLED_SHARE * (count[DELIVERED] - delivered));
+}
+
 static bool run(struct experiment *ex)
 {
-	double began = now();
+	double began = now(), warm, left;
 	size_t pairs = 0;
 	bool restored;
 
-	/* Period 0 finds the files that are open already. */
-	ex->periods = grow(NULL, 0, sizeof(*ex->periods));
-	ex->periods[0].side = TRIAL;
-	observe(ex, ex->plan.period / SLICES);
+	warm_up(ex, began);
+	warm = now();
+	left = ex->plan.seconds - (warm - began);
 
 	/* Another pair begins if half of it fits. */
 	while (!stopped_by && pairs < MAX_PAIRS &&
-	       (pairs < MIN_PAIRS || (now() - began) * (pairs + 0.5) < ex->plan.seconds * pairs)) {
+	       (pairs < MIN_PAIRS || (now() - warm) * (pairs + 0.5) < left * pairs)) {
 		run_pair(ex, began);
 		pairs++;
 	}
@@ -210,6 +229,8 @@ static void find_mode(struct experiment *ex)
 		snprintf(ex->mode, sizeof(ex->mode), "%s", ex->plan.mode);
 	if (feature_disabled())
 		errx(failure, "striping_ra.enabled is off; try 'echo Y >%s'", ENABLED);
+	if (!strcmp(ex->mode, "off") && !ex->plan.mode && !ex->plan.against_kb)
+		errx(failure, "the mode is off, so both sides would be stock; add --mode adaptive");
 	for (size_t i = 0; i < scope->disks.count; i++)
 		if (!read_number(BLOCK "/queue/iostats", scope->disks.name[i]))
 			warnx("%s keeps no statistics, so its time is missed; see queue/iostats",
@@ -225,8 +246,6 @@ static void announce(const struct experiment *ex)
 		fprintf(stderr, " %s", scope->entries.name[i]);
 	fprintf(stderr, " (%zu disk%s) for about %.0f s.\n", scope->disks.count,
 		scope->disks.count == 1 ? "" : "s", ex->plan.seconds);
-	if (!strcmp(ex->mode, "off") && !ex->plan.against_kb)
-		fputs("The mode is off, so both sides are alike; try --mode adaptive.\n", stderr);
 	fputs("Ctrl-C ends it early, and restores the settings.\n", stderr);
 }
 

@@ -37,6 +37,7 @@ enum quantity {
 	DELIVERED,	/* bytes from the disks that were read for the first time */
 	CARRIED,	/* those that an earlier period had fetched */
 	MISOPENED,	/* those from files that were opened under the other side */
+	UNSEEN,		/* bytes that streams may have fetched before the tracing began */
 	USEFUL,		/* bytes fetched in this period, and read then or later */
 	DISK_BYTES,
 	DISK_READS,
@@ -81,6 +82,7 @@ void find_scope(struct scope *scope, const char *name_or_path);
 void add_size_files(struct names *paths, const struct scope *scope);
 
 /* settings.c */
+bool settings_are_borrowed(void);
 void recover_settings(void);
 void lock_settings(void);
 void save_settings(const struct experiment *ex);
@@ -109,6 +111,8 @@ struct estimate {
 double total(const struct experiment *ex, enum side which, enum quantity what);
 struct estimate estimate(const struct experiment *ex, enum quantity of, enum quantity per,
 			 double unit);
+bool is_bounded(const struct interval *interval);
+void format_interval(char *text, size_t size, const struct interval *it);
 
 /* verdict.c */
 enum figure { SPEED, BUSY, DISK_TIME, REQUESTS, BYTES_READ, WAIT, OTHER_RATE, NR_FIGURES };

@@ -17,6 +17,8 @@
 #define NR_FILES	65536
 /* One event of the kernel's covers no more than this, whatever was asked for. */
 #define MAX_READ_PAGES	16384
+/* No stream has more in hand than two of the largest windows. */
+#define MAX_AHEAD_BYTES	(512ULL << 20)
 
 /* The unread pages.  A full bucket forgets its oldest. */
 static struct page {
@@ -30,6 +32,8 @@ static struct file {
 	u32 tag;
 	u16 last_period;
 	u8 opened_under;
+	/* While it reads what came before the tracing: how far it is, and may get. */
+	u64 position, limit;
 } files[NR_FILES];
 
 static u64 mix(u64 hash, u64 value)
@@ -69,12 +73,12 @@ static void fetch(struct experiment *ex, u64 hash, u8 order)
 	*bucket = (struct page){ tag_of(hash), ex->now, ex->periods[ex->now].settled, order };
 }
 
-static void deliver(struct experiment *ex, u64 hash, double bytes, bool misopened)
+static bool deliver(struct experiment *ex, u64 hash, double bytes, bool misopened)
 {
 	struct page page = take(hash);
 
 	if (!page.tag)
-		return;
+		return false;
 	tally(ex)[DELIVERED] += bytes;
 	if (page.period != ex->now)
 		tally(ex)[CARRIED] += bytes;
@@ -82,6 +86,7 @@ static void deliver(struct experiment *ex, u64 hash, double bytes, bool misopene
 		tally(ex)[MISOPENED] += bytes;
 	if (page.measured)
 		ex->periods[page.period].measured[USEFUL] += bytes;
+	return true;
 }
 
 /*
@@ -89,16 +94,35 @@ static void deliver(struct experiment *ex, u64 hash, double bytes, bool misopene
  * of an open.  So a file counts as newly opened when it is read from its start, or
  * after a period without a read.
  */
-static bool is_misopened(const struct experiment *ex, u64 hash, const struct event *event)
+static struct file *track_file(const struct experiment *ex, u64 hash, const struct event *event)
 {
 	struct file *file = &files[hash % NR_FILES];
 	enum side side = ex->periods[ex->now].side;
 
-	if (file->tag != tag_of(hash) || !event->start || file->last_period + 1U < ex->now)
+	if (file->tag != tag_of(hash)) {
+		*file = (struct file){ .tag = tag_of(hash), .opened_under = side };
+		if (!ex->now && event->start)
+			file->limit = event->start + MAX_AHEAD_BYTES / getpagesize();
+	}
+	if (!event->start || file->last_period + 1U < ex->now)
 		file->opened_under = side;
-	file->tag = tag_of(hash);
 	file->last_period = ex->now;
-	return file->opened_under != side;
+	return file;
+}
+
+/*
+ * A stream that was under way at the start has readahead in hand, which looks like
+ * cache hits.  That ends when it reaches a page that is known, or jumps ahead.
+ */
+static void count_unseen(struct experiment *ex, struct file *file, u64 end, bool known)
+{
+	if (known || end > file->limit || (file->position && end > file->position + MAX_READ_PAGES))
+		file->limit = 0;
+	if (!file->limit || end <= file->position)
+		return;
+	if (file->position)
+		tally(ex)[UNSEEN] += (end - file->position) * getpagesize();
+	file->position = end;
 }
 
 /* How many pages has the unread folio at @index?  1 if that is not known. */
@@ -118,7 +142,9 @@ void follow_pages(struct experiment *ex, const struct event *event)
 {
 	u64 end = event->start + (event->count < MAX_READ_PAGES ? event->count : MAX_READ_PAGES);
 	u64 file = mix(mix(0, event->dev), event->inode), index = event->start;
-	bool misopened = ex->plan.against_kb && is_misopened(ex, file, event);
+	struct file *state = track_file(ex, file, event);
+	bool misopened = ex->plan.against_kb && state->opened_under != ex->periods[ex->now].side;
+	bool known = false;
 
 	/* A fault can map whole folios, and reports only the pages that it asked for. */
 	if (event->type == MAP || event->type == FAULT) {
@@ -133,7 +159,9 @@ void follow_pages(struct experiment *ex, const struct event *event)
 		if (event->type == FETCH)
 			fetch(ex, mix(file, index), __builtin_ctzll(event->count));
 		else
-			deliver(ex, mix(file, index), pages * getpagesize(), misopened);
+			known |= deliver(ex, mix(file, index), pages * getpagesize(), misopened);
 		index += pages;
 	}
+	if (event->type != FETCH)
+		count_unseen(ex, state, end, known);
 }

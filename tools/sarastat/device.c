@@ -111,6 +111,7 @@ static bool try_sample(struct sample *sample, const char *device)
 	free_names(&disks);
 
 	snprintf(path, sizeof(path), KNOB "mode", device);
+	strcpy(sample->mode, "off");
 	return read_mode(sample->mode, path) && read_stat(sample, device);
 }
 
@@ -120,14 +121,25 @@ static void explain_failure(const char *device)
 		errx(failure, "%s: the device has gone", device);
 	if (kernel_has_feature(device))
 		errx(failure, "%s: cannot read its mode and statistics", device);
-	errx(failure,
-	     "this kernel has no striping-aware readahead (CONFIG_STRIPING_AWARE_READAHEAD)");
+	errx(failure, NO_FEATURE);
 }
 
 void take_sample(struct sample *sample, const char *device)
 {
 	if (!try_sample(sample, device))
 		explain_failure(device);
+}
+
+/* On a stock kernel, the mode is off and the state is "unsupported". */
+void sample_any_kernel(struct sample *sample, const char *device)
+{
+	if (try_sample(sample, device))
+		return;
+	if (kernel_has_feature(device) || !exists(BLOCK "/queue", device))
+		explain_failure(device);
+	strcpy(sample->stat[0].key, "state");
+	strcpy(sample->stat[0].value, "unsupported");
+	sample->nr_keys = 1;
 }
 
 void sample_device(struct device *device)
@@ -152,14 +164,12 @@ static bool is_of_interest(const char *device)
 	struct sample sample;
 
 	/* Hidden devices have no queue, and others may be on their way out. */
-	if (!try_sample(&sample, device)) {
-		if (exists(BLOCK "/queue", device) && !kernel_has_feature(device))
-			explain_failure(device);
+	if (!try_sample(&sample, device) &&
+	    (kernel_has_feature(device) || !exists(BLOCK "/queue", device)))
 		return false;
-	}
 	return sample.strip_kb || strcmp(sample.mode, "off") ||
 	       stat_is(&sample, "written_mode", "off") ||
-	       (on_rotating_disks(device) && (!is_disk(device) || is_mounted(device)));
+	       (on_rotating_disks(device) && (!is_disk(device) || first_mount(device)));
 }
 
 /* Those that have the feature, or would if it were not turned off. */

@@ -7,6 +7,7 @@
 #define MAX_KEYS	96
 #define SIZED_BY	"by_"
 #define LEFT_FOR	"left_"
+#define NO_FEATURE	"this kernel has no striping-aware readahead (CONFIG_STRIPING_AWARE_READAHEAD)"
 
 /* The block layer's ordinary statistics, which it keeps in every mode. */
 struct traffic {
@@ -49,6 +50,7 @@ bool feature_disabled(void);
 bool read_mode(char *mode, const char *path);
 void add_traffic(struct traffic *sum, const char *device);
 void take_sample(struct sample *sample, const char *device);
+void sample_any_kernel(struct sample *sample, const char *device);
 void sample_device(struct device *device);
 void add_devices_of_interest(struct names *devices);
 

@@ -8,6 +8,7 @@
  * of a pair are subtracted first, which cancels slow changes in the load.
  */
 #include <math.h>
+#include <stdio.h>
 
 #include "compare.h"
 
@@ -78,4 +79,23 @@ struct estimate estimate(const struct experiment *ex, enum quantity of, enum qua
 	result.ratio = around(result.side[TRIAL].value / result.side[STOCK].value, paired,
 			      ex->pairs);
 	return result;
+}
+
+bool is_bounded(const struct interval *interval)
+{
+	return interval->high < 100 * interval->value;
+}
+
+/* An error that does not reach the last digit is left out. */
+void format_interval(char *text, size_t size, const struct interval *it)
+{
+	int digits = it->value < 10 ? 2 : it->value < 1000;
+	double error = (it->high - it->low) / 2;
+
+	if (isnan(it->value))
+		snprintf(text, size, "-");
+	else if (is_bounded(it) && error * pow(10, digits) > 0.5)
+		snprintf(text, size, "%.*f +-%.*f", digits, it->value, digits, error);
+	else
+		snprintf(text, size, "%.*f", digits, it->value);
 }

@@ -39,24 +39,13 @@ const char *side_name(const struct experiment *ex, enum side side)
 	return fixed;
 }
 
-static bool is_bounded(const struct interval *interval)
-{
-	return interval->high < 100 * interval->value;
-}
-
 static void print_row(const char *label, const struct estimate *figure)
 {
 	printf("%-21s", label);
 	for (int side = 0; side < NR_SIDES; side++) {
-		const struct interval *it = &figure->side[side];
-		int digits = it->value < 10 ? 2 : it->value < 1000;
-		char cell[64] = "-";
+		char cell[64];
 
-		if (is_bounded(it))
-			snprintf(cell, sizeof(cell), "%.*f +-%.*f", digits, it->value, digits,
-				 (it->high - it->low) / 2);
-		else if (!isnan(it->value))
-			snprintf(cell, sizeof(cell), "%.*f", digits, it->value);
+		format_interval(cell, sizeof(cell), &figure->side[side]);
 		printf(" %18s", cell);
 	}
 	if (is_bounded(&figure->ratio))
@@ -134,7 +123,7 @@ static void put_disk(json_object *object, const char *disk)
 /* Only the kernel's names: those of volumes and mount points are the owner's. */
 static void put_device(json_object *object, const char *device)
 {
-	const struct mounts *all = mounts();
+	const struct mount *mount = first_mount(device);
 	struct names below = {};
 	struct sample sample;
 
@@ -148,12 +137,8 @@ static void put_device(json_object *object, const char *device)
 	put_string(object, "alignment", stat_word(&sample, "alignment"));
 	put_string(object, "pace", stat_word(&sample, "pace"));
 	put_file(object, "level", device, "md/level");
-	for (size_t i = 0; i < all->count; i++) {
-		if (has_name(&all->mount[i].devices, device)) {
-			put_string(object, "file_system", all->mount[i].type);
-			break;
-		}
-	}
+	if (mount)
+		put_string(object, "file_system", mount->type);
 	if (is_disk(device))
 		put_disk(object, device);
 
@@ -186,6 +171,7 @@ static void put_period(json_object *object, const struct period *period)
 		[USEFUL] = "useful_bytes",	[DISK_BYTES] = "disk_bytes",
 		[DISK_READS] = "disk_reads",	[BUSY_SECONDS] = "busy_seconds",
 		[OTHER_IOS] = "other_ios",	[OTHER_SECONDS] = "other_seconds",
+		[UNSEEN] = "unseen_bytes",
 	};
 
 	put_string(object, "side", period->side == STOCK ? "stock" : "trial");

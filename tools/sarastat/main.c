@@ -59,6 +59,8 @@ static double sample_all(struct device_list *list)
 
 static void watch(struct device_list *list, const struct options *options)
 {
+	if (!list->count && !exists(ENABLED))
+		errx(failure, NO_FEATURE);
 	if (!list->count)
 		errx(failure, "no striped device found; name a device to see its state");
 	if (options->skip_first)
@@ -96,7 +98,8 @@ int main(int argc, char **argv)
 		break;
 	case PROMETHEUS:
 		find_devices(&list, options.targets);
-		sample_all(&list);
+		for (size_t i = 0; i < list.count; i++)
+			sample_any_kernel(&list.devices[i].now, list.devices[i].name);
 		report_prometheus(&list);
 		break;
 	case CHECK:

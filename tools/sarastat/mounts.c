@@ -75,12 +75,13 @@ const struct mounts *mounts(void)
 	return &all;
 }
 
-bool is_mounted(const char *device)
+/* The oldest, since later ones are often binds of it. */
+const struct mount *first_mount(const char *device)
 {
 	const struct mounts *all = mounts();
 
 	for (size_t i = 0; i < all->count; i++)
 		if (has_name(&all->mount[i].devices, device))
-			return true;
-	return false;
+			return &all->mount[i];
+	return NULL;
 }

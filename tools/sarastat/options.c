@@ -53,7 +53,11 @@ struct unit {
 
 static const struct unit plain[] = { { "", 1 }, {} };
 static const struct unit seconds[] = {
-	{ "", 1 }, { "ms", 0.001 }, { "s", 1 }, { "m", 60 }, { "min", 60 }, { "h", 3600 }, {}
+	{ "", 1 }, { "ms", 0.001 },
+	{ "s", 1 }, { "sec", 1 }, { "second", 1 }, { "seconds", 1 },
+	{ "m", 60 }, { "min", 60 }, { "minute", 60 }, { "minutes", 60 },
+	{ "h", 3600 }, { "hour", 3600 }, { "hours", 3600 },
+	{ "d", 86400 }, { "day", 86400 }, { "days", 86400 }, {}
 };
 
 static const struct unit kilobytes[] = {
@@ -78,7 +82,9 @@ static double parse_seconds(const char *what, const char *word, double least, do
 {
 	double value = quantity(word, seconds);
 
-	if (!(value >= least && value <= most))
+	if (isnan(value))
+		errx(EXIT_USAGE, "%s is a time: write it as 90s, 10m, 2h or 1d", what);
+	if (value < least || value > most)
 		errx(EXIT_USAGE, "%s must be from %g to %g seconds", what, least, most);
 	return value;
 }
@@ -103,6 +109,18 @@ static const char *parse_mode(const char *word)
 		if (!strcasecmp(word, modes[i]))
 			return modes[i];
 	errx(EXIT_USAGE, "--mode must be off, basic, extended or adaptive");
+}
+
+/* "sarastat check" means --check, unless there is a file of that name. */
+static void add_dashes(char **word)
+{
+	static char *const flags[] = {
+		"--check", "--compare", "--prometheus", "--help", "--version",
+	};
+
+	for (size_t i = 0; i < ARRAY_SIZE(flags); i++)
+		if (!strcmp(*word, flags[i] + strlen("--")) && access(*word, F_OK))
+			*word = flags[i];
 }
 
 static void parse_flags(struct options *options, int argc, char **argv)
@@ -215,6 +233,8 @@ void parse_options(struct options *options, int argc, char **argv)
 {
 	const struct plan *plan = &options->plan;
 
+	if (argc > 1)
+		add_dashes(&argv[1]);
 	parse_flags(options, argc, argv);
 	options->targets = argv + optind;
 	parse_timing(options);

@@ -4,6 +4,8 @@
 #include <string.h>
 
 #include "device.h"
+#include "output.h"
+#include "stack.h"
 
 #define KB	1024
 
@@ -34,6 +36,24 @@ static void print_heading(const char *name, const char *help)
 	       strstr(name, "_total") ? "counter" : "gauge");
 }
 
+static void print_label(const char *name, const char *value)
+{
+	printf(",%s=\"%s\"", name, as_label(value));
+}
+
+/* Leaves the braces open, for more labels. */
+static void begin_series(const char *name, const struct device *device)
+{
+	const struct mount *mount = first_mount(device->name);
+	char volume[NAME_SIZE];
+
+	printf("sarastat_%s{device=\"%s\"", name, as_label(device->name));
+	if (read_line(volume, sizeof(volume), BLOCK "/dm/name", device->name))
+		print_label("volume", volume);
+	if (mount)
+		print_label("mountpoint", mount->point);
+}
+
 static void print_metric(const struct metric *metric, const struct device *device)
 {
 	bool labelled = metric->key[strlen(metric->key) - 1] == '_';
@@ -44,47 +64,83 @@ static void print_metric(const struct metric *metric, const struct device *devic
 
 		if (!reason || (*reason && !labelled))
 			continue;
-		printf("sarastat_%s{device=\"%s\"", metric->name, device->name);
+		begin_series(metric->name, device);
 		if (labelled)
-			printf(",reason=\"%s\"", reason);
+			print_label("reason", reason);
 		printf("} %llu\n", stat_number(now, now->stat[i].key) * metric->unit);
 	}
 }
 
+static void print_info(const char *name, const struct device *device)
+{
+	begin_series(name, device);
+	print_label("mode", device->now.mode);
+	print_label("state", stat_word(&device->now, "state"));
+	print_label("pace", stat_word(&device->now, "pace"));
+	puts("} 1");
+}
+
+static void print_active(const char *name, const struct device *device)
+{
+	begin_series(name, device);
+	printf("} %d\n", stat_is(&device->now, "state", "active"));
+}
+
+static void print_read(const char *name, const struct device *device)
+{
+	begin_series(name, device);
+	printf("} %llu\n", device->now.own.read_bytes);
+}
+
+/* A sum or a mean would fall when a disk leaves, or when its 32 bits wrap. */
+static void print_busy(const char *name, const struct device *device)
+{
+	struct names disks = {};
+
+	add_disks(&disks, device->name);
+	keep_rotating(&disks);
+	for (size_t i = 0; i < disks.count; i++) {
+		struct traffic traffic = {};
+
+		add_traffic(&traffic, disks.name[i]);
+		begin_series(name, device);
+		print_label("disk", disks.name[i]);
+		printf("} %.3f\n", traffic.busy_ms / 1000.0);
+	}
+	free_names(&disks);
+}
+
+static void print_used(const char *name, const struct device *device)
+{
+	if (!stat_number(&device->now, "windows") || !stat_is(&device->now, "state", "active"))
+		return;
+	begin_series(name, device);
+	printf("} %.2f\n", stat_number(&device->now, "used_percent") / 100.0);
+}
+
+/* Those that are more than a key of the stat file. */
+static const struct {
+	const char *name;
+	void (*print)(const char *name, const struct device *device);
+	const char *help;
+} derived[] = {
+	{ "info", print_info, "The mode in force and its state." },
+	{ "active", print_active, "Whether the mode in force applies." },
+	{ "read_bytes_total", print_read, "Data read from the device, unused readahead included." },
+	{ "disk_busy_seconds_total", print_busy, "Time with I/O pending, for each disk below." },
+	{ "used_ratio", print_used, "The share of recent readahead that was read." },
+};
+
 void report_prometheus(const struct device_list *list)
 {
-	const struct device *first = list->devices, *end = first + list->count, *dev;
-
-	print_heading("info", "The mode in force and its state.");
-	for (dev = first; dev < end; dev++)
-		printf("sarastat_info{device=\"%s\",mode=\"%s\",state=\"%s\",pace=\"%s\"} 1\n",
-		       dev->name, dev->now.mode, stat_word(&dev->now, "state"),
-		       stat_word(&dev->now, "pace"));
-
-	print_heading("active", "Whether the mode in force applies.");
-	for (dev = first; dev < end; dev++)
-		printf("sarastat_active{device=\"%s\"} %d\n", dev->name,
-		       stat_is(&dev->now, "state", "active"));
-
-	print_heading("read_bytes_total", "Data read from the device, unused readahead included.");
-	for (dev = first; dev < end; dev++)
-		printf("sarastat_read_bytes_total{device=\"%s\"} %llu\n", dev->name,
-		       dev->now.own.read_bytes);
-
-	print_heading("disk_busy_seconds_total", "Time with I/O pending, for the mean disk below.");
-	for (dev = first; dev < end; dev++)
-		printf("sarastat_disk_busy_seconds_total{device=\"%s\"} %.3f\n", dev->name,
-		       ratio(dev->now.below.busy_ms / 1000.0, dev->now.nr_below));
-
-	print_heading("used_ratio", "The share of recent readahead that was read.");
-	for (dev = first; dev < end; dev++)
-		if (stat_number(&dev->now, "windows") && stat_is(&dev->now, "state", "active"))
-			printf("sarastat_used_ratio{device=\"%s\"} %.2f\n", dev->name,
-			       stat_number(&dev->now, "used_percent") / 100.0);
-
+	for (size_t i = 0; i < ARRAY_SIZE(derived); i++) {
+		print_heading(derived[i].name, derived[i].help);
+		for (size_t j = 0; j < list->count; j++)
+			derived[i].print(derived[i].name, &list->devices[j]);
+	}
 	for (size_t i = 0; i < ARRAY_SIZE(metrics); i++) {
 		print_heading(metrics[i].name, metrics[i].help);
-		for (dev = first; dev < end; dev++)
-			print_metric(&metrics[i], dev);
+		for (size_t j = 0; j < list->count; j++)
+			print_metric(&metrics[i], &list->devices[j]);
 	}
 }

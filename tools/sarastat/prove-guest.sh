@@ -78,9 +78,9 @@ whole_run() {
 	}' <<<"$before $after $wait" >"/share/$1.$2.json"
 }
 
-# compare NAME SECONDS
+# compare NAME SECONDS [OPTION...]
 compare() {
-	/tmp/sarastat --compare --json --time "$2" /mnt >/tmp/report 2>/tmp/said ||
+	/tmp/sarastat --compare --json --time "$2" "${@:3}" /mnt >/tmp/report 2>/tmp/said ||
 		{ cat /tmp/said && false; }
 	cp /tmp/report "/share/$1.json"
 }
@@ -92,7 +92,7 @@ for load; do
 	if [ "$load" = same ]; then
 		start paced off
 		for run in {1..10}; do
-			compare "same.$run" 90
+			compare "same.$run" 90 --mode off
 		done
 	else
 		whole_run "$load" off

@@ -175,6 +175,19 @@ static void put_reasons(json_object *reasons, const struct device *device, const
 	}
 }
 
+static void put_owners_names(json_object *object, const char *device)
+{
+	json_object *points = put_array(object, "mount_points");
+	const struct mounts *all = mounts();
+	char volume[NAME_SIZE];
+
+	for (size_t i = 0; i < all->count; i++)
+		if (has_name(&all->mount[i].devices, device))
+			put_string(points, NULL, all->mount[i].point);
+	read_line(volume, sizeof(volume), BLOCK "/dm/name", device);
+	put_string(object, "volume", volume);
+}
+
 static void put_device(json_object *object, const struct device *device, double seconds)
 {
 	static const char *const words[] = { "state", "alignment", "written_mode", "pace" };
@@ -187,6 +200,7 @@ static void put_device(json_object *object, const struct device *device, double 
 	struct names arrays = {};
 
 	put_string(object, "device", device->name);
+	put_owners_names(object, device->name);
 	put_string(object, "mode", now->mode);
 	for (size_t i = 0; i < ARRAY_SIZE(words); i++)
 		put_string(object, words[i], stat_word(now, words[i]));

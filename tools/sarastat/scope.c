@@ -56,7 +56,7 @@ void find_scope(struct scope *scope, const char *name_or_path)
 	} while (devices->count > known);
 
 	for (size_t i = 0; i < devices->count; i++)
-		if (!is_held(devices->name[i]) || is_mounted(devices->name[i]))
+		if (!is_held(devices->name[i]) || first_mount(devices->name[i]))
 			add_name(&scope->entries, devices->name[i]);
 
 	/* A member disk stands for what is on it. */

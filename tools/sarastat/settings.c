@@ -119,14 +119,20 @@ static bool replay_journal(void)
 	return put_back(true);
 }
 
-void recover_settings(void)
+/* Anybody can see the journal's size, but only root can recover it. */
+bool settings_are_borrowed(void)
 {
 	struct stat st;
 
+	return !stat(JOURNAL, &st) && st.st_size;
+}
+
+void recover_settings(void)
+{
 	journal = open(JOURNAL, O_WRONLY | O_NOFOLLOW);
 	if (journal < 0)
 		return;
-	if (!fstat(journal, &st) && st.st_size && !flock(journal, LOCK_EX | LOCK_NB))
+	if (settings_are_borrowed() && !flock(journal, LOCK_EX | LOCK_NB))
 		replay_journal();
 	close(journal);
 }

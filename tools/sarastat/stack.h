@@ -39,7 +39,7 @@ dev_t number_of(const char *device_or_partition);
 
 /* mounts.c: those on block devices, as they were at the first call. */
 const struct mounts *mounts(void);
-bool is_mounted(const char *device);
+const struct mount *first_mount(const char *device);
 
 /* lookup.c: the first two fill in @name, which may be that of a partition. */
 bool name_of_number(char *name, dev_t dev);

@@ -80,6 +80,17 @@ expect_json '.[0].whole_run.delivered_bytes == 2 * 1024 * 1024'
 counted other_io
 expect_json '.[0].whole_run.other_ios == 23'
 
+# A stream that is under way has four seconds of readahead in hand.
+dd if=/dev/zero of=/mnt/long bs=1M count=96 oflag=direct 2>/dev/null
+dd if=/mnt/long of=/dev/null bs=1M count=8 2>/dev/null
+fio --name=slow --thread --filename=/mnt/long --bs=64k --rate=2m --invalidate=0 >/dev/null &
+reader=$!
+until awk '/^rchar/ { exit $2 < 500000 }' /proc/$reader/io; do sleep 0.1; done
+output=$("$sarastat" --compare --json --time 16s --period 0.5s /mnt 2>/dev/null)
+kill $reader
+wait $reader || true
+expect_json '.[0].periods | length >= 8 and all(.delivered_bytes > 0)'
+
 start --time 4s
 finish
 expect_json '.[0] | .pairs >= 4 and (.periods | length) == 2 * .pairs and .lost_events == 0'
@@ -113,6 +124,8 @@ kill -KILL "$pid"
 finish
 expect_equal "after SIGKILL" "$(settings)" "off off 4096"
 expect_equal "its tracing is on" "$(cat $INSTANCES/sarastat-*/tracing_on)" 0
+output=$(setpriv --reuid 65534 "$sarastat" --check /mnt) || true
+expect_equal "the advice to a user" "$(grep '^    ' <<<"$output")" "    sudo sarastat --check"
 expect 0 'a comparison was killed; restored.*mode adaptive' /mnt
 expect_equal "after the next run" "$(settings)" "auto adaptive 256"
 expect_equal "instances in tracefs" "$(find $INSTANCES -mindepth 1 -maxdepth 1 | wc -l)" 0
@@ -125,6 +138,7 @@ finish
 expect_equal "after somebody else's write" "$status $(settings)" "1 auto basic 256"
 
 echo off >"$VOLUME/striping_aware_read_ahead_mode"
+expect 1 'the mode is off.*--mode adaptive$' --compare --time 2s /mnt
 start --mode Adaptive
 await striping_aware_read_ahead_mode '[adaptive]'
 kill "$pid"

@@ -14,7 +14,7 @@
 /* What the trial does to each of stock's figures; 0 stands for no change. */
 struct truth {
 	double speed, busy, wait;
-	double noise, idle, carried, misopened;
+	double noise, idle, carried, misopened, unseen;
 };
 
 static const struct {
@@ -32,7 +32,8 @@ static const struct {
 	{ "an uneven load", { .noise = 0.3 }, "inconclusive", "Run it with --time" },
 	{ "an idle array", { .idle = 1 }, "inconclusive", "programs got under" },
 	{ "slow readers", { .speed = 0.5, .carried = 0.8 }, "inconclusive", "to read a window" },
-	{ "open files", { .speed = 0.5, .misopened = 0.8 }, "inconclusive", "files stay open" },
+	{ "open files", { .speed = 0.5, .misopened = 0.8 }, "inconclusive", "restart them" },
+	{ "earlier readahead", { .speed = 0.5, .unseen = 2 }, "inconclusive", "before the run" },
 };
 
 static double scatter(double noise)
@@ -59,6 +60,7 @@ static void simulate(struct verdict *verdict, const struct truth *truth)
 		count[USEFUL] = count[DELIVERED];
 		count[CARRIED] = count[DELIVERED] * truth->carried;
 		count[MISOPENED] = count[DELIVERED] * truth->misopened;
+		count[UNSEEN] = count[DELIVERED] * truth->unseen;
 		count[BUSY_SECONDS] = 0.6 * PERIOD * (1 + side * truth->busy);
 		count[OTHER_IOS] = 100;
 		count[OTHER_SECONDS] = 2 * (1 + side * truth->wait);
@@ -91,6 +93,14 @@ static bool intervals_hold(void)
 	return report(fabs(percent - CONFIDENCE) < 0.7, "intervals", detail);
 }
 
+static bool is_written_as(struct interval interval, const char *expected)
+{
+	char text[64];
+
+	format_interval(text, sizeof(text), &interval);
+	return report(!strcmp(text, expected), "error bar", text);
+}
+
 int main(void)
 {
 	struct verdict verdict;
@@ -104,5 +114,8 @@ int main(void)
 			       cases[i].name, verdict.sentence);
 	}
 	good &= intervals_hold();
+	good &= is_written_as((struct interval){ 1, 0.98, 1.02 }, "1.00 +-0.02");
+	good &= is_written_as((struct interval){ 1, 0.999, 1.001 }, "1.00");
+	good &= is_written_as((struct interval){ 100, 99.99, 100.01 }, "100.0");
 	return !good;
 }

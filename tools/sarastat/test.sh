@@ -77,11 +77,20 @@ expect 2 'at least 12 times' --compare --time 1m --period 10s md0
 expect 2 'mode must be' --compare --mode fast md0
 expect 2 'need --compare' --against 4M md0
 expect 2 'give one of' --check --prometheus
+expect 1 'md9: No such file' --compare --time 1d --period 1hour md9
+expect 2 'write it as 90s, 10m, 2h or 1d' --compare --time 1h30 md0
+expect 0 '^OK: no file system' check
+expect 2 'needs one device' compare
+expect 0 'Usage: sarastat' help
 expect 3 'No such file' --check md9
 expect 0 '^OK: no file system' --check
 expect 1 'No such file' md9
 expect 1 'not on a single block device' /proc
 expect 1 'no striped device'
+mkdir /tmp/check
+cd /tmp
+expect 1 'check: not on a single block device' check
+cd "$OLDPWD"
 
 for i in 0 1 2; do
 	truncate -s 32M /tmp/disk$i
@@ -156,14 +165,6 @@ output=$(cat <&$reports)
 expect_json 'map(.devices[0]) | (map(.read_kb) | add) == 3072 and all(.windows == 0)'
 echo basic >${KNOB}_mode
 
-# The service's own command, in place of systemd.
-(cd /tmp && PATH=/tmp:$PATH sh -c "$(sed -n 's/^ExecStart=//p' "$here"/*.service)")
-output=$(promtool check metrics </tmp/sarastat.prom 2>&1) && wrong=0 || wrong=1
-verdict "$wrong" "promtool accepts the metrics"
-expect_equal "bytes in windows" \
-	"$(sed -n 's/^sarastat_window_bytes_total{device="md0"} //p' /tmp/sarastat.prom)" \
-	$(($(counter window_kb) * 1024))
-
 (sleep 1 && echo extended >${KNOB}_mode) &
 expect 0 'mode basic.*mode extended' md0 0.5 6
 wait
@@ -209,6 +210,8 @@ echo N >/sys/module/striping_ra/parameters/enabled
 expect 1 'enabled is off' --compare /mnt
 expect_cure 2 'striping_ra.enabled is off'
 
+# shellcheck source=tools/sarastat/test-prometheus.sh
+. "$here/test-prometheus.sh"
 # shellcheck source=tools/sarastat/test-compare.sh
 . "$here/test-compare.sh"
 

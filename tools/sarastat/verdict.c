@@ -20,6 +20,7 @@
 /* Above this, it is the disks that set the pace. */
 #define SATURATED_PERCENT	90
 #define MOST_MIXED		0.5
+#define MOST_UNSEEN		0.2
 #define MOST_LOST		0.01
 
 static __printf(2, 3) void say(struct verdict *verdict, const char *format, ...)
@@ -102,14 +103,18 @@ static bool is_unfit(struct verdict *verdict, const struct experiment *ex)
 	} else if (ex->listener.lost > MOST_LOST * ex->listener.events) {
 		say(verdict, "Cannot tell: reads came too fast to trace, and %.0f%% were lost.",
 		    100 * ratio(ex->listener.lost, ex->listener.events + ex->listener.lost));
+	} else if (worst_share(ex, UNSEEN) > MOST_UNSEEN) {
+		verdict->seconds_needed = 4 * ex->seconds;
+		say(verdict, "Cannot tell: clients were still reading what was fetched before ");
+		say(verdict, "the run. Try --time %.0fm.", ceil(verdict->seconds_needed / 60));
 	} else if (fmax(speed[STOCK].value, speed[TRIAL].value) < LEAST_MB_PER_SECOND) {
 		say(verdict, "Too little load to tell: programs got under %g MB/s from these ",
 		    LEAST_MB_PER_SECOND);
 		say(verdict, "disks through the page cache. Run it again while clients read.");
 	} else if (verdict->misopened > MOST_MIXED) {
-		say(verdict, "Cannot tell: files stay open for more than a period, and keep the ");
-		say(verdict, "read_ahead_kb that they were opened with. Try --period %.0f.",
-		    ceil(4 * ex->plan.period));
+		say(verdict, "Cannot tell: programs hold their files open, and a file keeps the ");
+		say(verdict, "read_ahead_kb that it was opened with. Write the value yourself, ");
+		say(verdict, "restart them, and run this again without --against.");
 	} else if (verdict->carried > MOST_MIXED) {
 		say(verdict, "Cannot tell: clients take longer than a period to read a window. ");
 		say(verdict, "Try --period %.0f.", ceil(4 * ex->plan.period));
