@@ -133,6 +133,27 @@ static bool size_in_the_way(const struct mount *mount, const char *no)
 	return true;
 }
 
+/* Returns whether there is cause for a warning. */
+static bool describe_pacing(const char *device)
+{
+	struct sample sample;
+	u64 expired;
+
+	take_sample(&sample, device);
+	if (!sample.flight_limit_kb) {
+		fprintf(out, "  Windows on %s are not paced, since flight_kb is 0. To pace them:\n",
+			device);
+		advise("auto", device, "flight_kb");
+	}
+	expired = stat_number(&sample, "expired");
+	if (expired) {
+		fprintf(out, "  Under %s, " EXPIRED ".\n", device, expired,
+			expired == 1 ? "" : "s");
+		fputs("  Look for a failing or overloaded disk.\n", out);
+	}
+	return expired;
+}
+
 static void describe(const struct mount *mount, const struct sample *sample)
 {
 	u64 kb = read_number("%s", mount->read_ahead_kb);
@@ -149,7 +170,7 @@ static void describe(const struct mount *mount, const struct sample *sample)
 	}
 }
 
-static enum check_status check_mount(const struct mount *mount)
+static enum check_status check_mount(const struct mount *mount, bool *expired)
 {
 	static const char no[] = "does not apply.\n  Reason: ";
 	const struct names *devices = &mount->devices;
@@ -186,6 +207,8 @@ static enum check_status check_mount(const struct mount *mount)
 		if (device_in_the_way(mount, devices->name[i], no))
 			return CHECK_WARNING;
 	describe(mount, &sample);
+	for (size_t i = 0; i < devices->count; i++)
+		*expired |= describe_pacing(devices->name[i]);
 	return CHECK_OK;
 }
 
@@ -246,6 +269,7 @@ int check(char **names_or_paths)
 	bool *chosen = calloc(all->count + 1, sizeof(*chosen));
 	enum check_status worst = CHECK_OK;
 	size_t size, total = 0, good = 0;
+	bool expired = false;
 	char *details;
 
 	out = open_memstream(&details, &size);
@@ -263,16 +287,19 @@ int check(char **names_or_paths)
 			continue;
 		for (size_t j = i + 1; j < all->count; j++)
 			chosen[j] &= all->mount[j].dev != all->mount[i].dev;
-		status = check_mount(&all->mount[i]);
+		status = check_mount(&all->mount[i], &expired);
 		worst = status > worst ? status : worst;
 		good += status == CHECK_OK;
 		total++;
 	}
 	fclose(out);
+	if (expired && worst == CHECK_OK)
+		worst = CHECK_WARNING;
 
 	if (total)
-		printf("%s: striping-aware readahead applies to %zu of %zu file system%s\n%s",
-		       status_names[worst], good, total, total == 1 ? "" : "s", details);
+		printf("%s: striping-aware readahead applies to %zu of %zu file system%s%s\n%s",
+		       status_names[worst], good, total, total == 1 ? "" : "s",
+		       expired ? ", but a disk has held windows for too long" : "", details);
 	else
 		puts("OK: no file system is mounted from rotating disks");
 	free(details);

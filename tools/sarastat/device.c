@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0
 /* Read a device's settings and statistics. */
 #include <err.h>
+#include <math.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
@@ -101,6 +102,9 @@ static bool try_sample(struct sample *sample, const char *device)
 	sample->strip_kb = read_number(KNOB "strip_kb", device);
 	sample->disks = read_number(KNOB "disks", device);
 	sample->offset_kb = read_number(KNOB "offset_kb", device);
+	sample->flight_limit_kb = NAN;
+	if (exists(KNOB "flight_kb", device))
+		sample->flight_limit_kb = read_number(KNOB "flight_kb", device);
 
 	add_traffic(&sample->own, device);
 	add_disks(&disks, device);

@@ -7,6 +7,7 @@
 #define MAX_KEYS	96
 #define SIZED_BY	"by_"
 #define LEFT_FOR	"left_"
+#define EXPIRED		"a disk reached the hold limit %llu time%s, and let all its windows go"
 #define NO_FEATURE	"this kernel has no striping-aware readahead (CONFIG_STRIPING_AWARE_READAHEAD)"
 
 /* The block layer's ordinary statistics, which it keeps in every mode. */
@@ -23,6 +24,7 @@ struct sample {
 	u64 strip_kb;
 	u64 disks;
 	u64 offset_kb;
+	double flight_limit_kb;	/* NAN without that knob, since 0 means no pacing */
 	struct {
 		char key[WORD_SIZE];
 		char value[WORD_SIZE];

@@ -1,5 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0
 /* Print a sample in Prometheus's text format. */
+#include <math.h>
 #include <stdio.h>
 #include <string.h>
 
@@ -24,6 +25,8 @@ static const struct metric {
 	{ "paced_kb",	"paced_bytes_total",	KB, "Readahead that passed through the pacer." },
 	{ "neighbours",	"neighbours_total",	1,  "Other I/Os that met windows on a disk." },
 	{ "late",	"late_neighbours_total", 1, "Those that waited too long." },
+	{ "held_batches", "held_batches_total",	1,  "Batches of window I/O that were released." },
+	{ "expired",	"expired_total",	1,  "Times that a disk reached the hold limit." },
 	{ "held_kb",	"held_bytes",		KB, "Readahead in the pacer's queue." },
 	{ "flight_kb",	"flight_bytes",		KB, "Paced readahead at the disks." },
 	{ SIZED_BY,	"sized_windows_total",	1,  "Windows by the reason for their size." },
@@ -118,6 +121,22 @@ static void print_used(const char *name, const struct device *device)
 	printf("} %.2f\n", stat_number(&device->now, "used_percent") / 100.0);
 }
 
+static void print_held(const char *name, const struct device *device)
+{
+	if (stat_is(&device->now, "held_ms", ""))
+		return;
+	begin_series(name, device);
+	printf("} %.3f\n", stat_number(&device->now, "held_ms") / 1000.0);
+}
+
+static void print_flight_limit(const char *name, const struct device *device)
+{
+	if (isnan(device->now.flight_limit_kb))
+		return;
+	begin_series(name, device);
+	printf("} %.0f\n", device->now.flight_limit_kb * KB);
+}
+
 /* Those that are more than a key of the stat file. */
 static const struct {
 	const char *name;
@@ -129,6 +148,8 @@ static const struct {
 	{ "read_bytes_total", print_read, "Data read from the device, unused readahead included." },
 	{ "disk_busy_seconds_total", print_busy, "Time with I/O pending, for each disk below." },
 	{ "used_ratio", print_used, "The share of recent readahead that was read." },
+	{ "held_seconds_total", print_held, "Time that released batches spent held." },
+	{ "flight_limit_bytes", print_flight_limit, "Window I/O that a disk keeps in flight." },
 };
 
 void report_prometheus(const struct device_list *list)

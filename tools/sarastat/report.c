@@ -55,13 +55,13 @@ static double load_of(const struct device *device)
 	return ratio(now->below.in_flight, now->nr_below);
 }
 
-static const char *commonest_reason(const struct device *device)
+static const char *commonest_reason(const struct device *device, const char *prefix)
 {
 	const char *name = "-";
 	u64 most = 0;
 
 	for (size_t i = 0; i < device->now.nr_keys; i++) {
-		const char *reason = stat_suffix(&device->now, i, SIZED_BY);
+		const char *reason = stat_suffix(&device->now, i, prefix);
 		u64 windows = reason ? change_of(device, device->now.stat[i].key) : 0;
 
 		if (windows > most) {
@@ -76,6 +76,7 @@ static bool same_setup(const struct sample *a, const struct sample *b)
 {
 	return a->strip_kb == b->strip_kb && a->disks == b->disks &&
 	       a->offset_kb == b->offset_kb && !strcmp(a->mode, b->mode) &&
+	       !a->flight_limit_kb == !b->flight_limit_kb &&
 	       stat_is(a, "state", stat_word(b, "state")) &&
 	       stat_is(a, "pace", stat_word(b, "pace")) &&
 	       stat_is(a, "alignment", stat_word(b, "alignment"));
@@ -87,14 +88,23 @@ static void add_arrays_of(struct names *arrays, const struct device *device)
 		add_above(arrays, device->name);
 }
 
+static void print_pace(const struct sample *now)
+{
+	if (!now->flight_limit_kb)
+		printf(" (not paced: flight_kb is 0)");
+	else if (stat_is(now, "pace", "flash") || stat_is(now, "pace", "scheduler"))
+		printf(" (not paced: %s)", stat_word(now, "pace"));
+	else if (stat_is(now, "pace", "busy") || stat_is(now, "pace", "crowded"))
+		printf(" (pace: %s)", stat_word(now, "pace"));
+}
+
 static void print_state(const struct sample *now, bool member)
 {
 	printf("mode %s, %s", now->mode, stat_word(now, "state"));
 	if (stat_is(now, "state", "active")) {
 		if (!stat_is(now, "alignment", "active"))
 			printf(" (strips: %s)", stat_word(now, "alignment"));
-		if (stat_is(now, "pace", "flash") || stat_is(now, "pace", "scheduler"))
-			printf(" (not paced: %s)", stat_word(now, "pace"));
+		print_pace(now);
 	} else if (feature_disabled()) {
 		printf(" (idle: striping_ra.enabled is off)");
 	} else if (!member) {
@@ -130,7 +140,8 @@ static void print_setup(const struct device *device)
 
 static void print_row(const struct device *device, double seconds)
 {
-	u64 windows = change_of(device, "windows");
+	u64 windows = change_of(device, "windows"), batches = change_of(device, "held_batches");
+	u64 expired = change_of(device, "expired");
 
 	printf("%-8s %7.1f %5.1f %6.2f %7llu %9.1f ", device->name,
 	       ratio(bytes_read(device) / 1e6, seconds), busy_percent(device, seconds),
@@ -141,8 +152,15 @@ static void print_row(const struct device *device, double seconds)
 		       stat_number(&device->now, "used_percent"));
 	else
 		printf("%9s %8s %5s", "-", "-", "-");
-	printf(" %9.1f  %s\n", ratio(change_of(device, "lost_kb"), seconds),
-	       commonest_reason(device));
+	printf(" %9.1f  %-8s ", ratio(change_of(device, "lost_kb"), seconds),
+	       commonest_reason(device, SIZED_BY));
+	if (batches)
+		printf("%7.1f", ratio(change_of(device, "held_ms"), batches));
+	else
+		printf("%7s", "-");
+	printf("  %s\n", commonest_reason(device, LEFT_FOR));
+	if (expired)
+		printf("%s: " EXPIRED "\n", device->name, expired, expired == 1 ? "" : "s");
 }
 
 void report_text(const struct device_list *list, double seconds, bool first)
@@ -158,9 +176,9 @@ void report_text(const struct device_list *list, double seconds, bool first)
 		}
 	}
 	if (heading)
-		printf("\n%-8s %7s %5s %6s %7s %9s %9s %8s %5s %9s  %s\n", "Device", "MB/s",
-		       "%busy", "load", "held_kB", "windows/s", "window_kB", "%aligned", "%used",
-		       "lost_kB/s", "sized_by");
+		printf("\n%-8s %7s %5s %6s %7s %9s %9s %8s %5s %9s  %-8s %7s  %s\n", "Device",
+		       "MB/s", "%busy", "load", "held_kB", "windows/s", "window_kB", "%aligned",
+		       "%used", "lost_kB/s", "sized_by", "ms_held", "left_for");
 	for (size_t i = 0; i < list->count; i++)
 		print_row(&list->devices[i], seconds);
 }
@@ -194,7 +212,7 @@ static void put_device(json_object *object, const struct device *device, double 
 	static const char *const gauges[] = { "seek_kb", "used_percent", "held_kb", "flight_kb" };
 	static const char *const counters[] = {
 		"windows", "window_kb", "aligned", "unmapped", "lost_kb", "paced_kb",
-		"neighbours", "late",
+		"neighbours", "late", "held_ms", "held_batches", "expired",
 	};
 	const struct sample *now = &device->now;
 	struct names arrays = {};
@@ -207,6 +225,7 @@ static void put_device(json_object *object, const struct device *device, double 
 	put_count(object, "strip_kb", now->strip_kb);
 	put_count(object, "disks", now->disks);
 	put_count(object, "offset_kb", now->offset_kb);
+	put_number(object, "flight_limit_kb", "%.0f", now->flight_limit_kb);
 	put_number(object, "load", "%.2f", load_of(device));
 	for (size_t i = 0; i < ARRAY_SIZE(gauges); i++)
 		put_count(object, gauges[i], stat_number(now, gauges[i]));

@@ -173,12 +173,19 @@ wait
 insmod /lib/diskmodel.ko profile=nearline,ssd,nearline,nearline disks=4 gib=1 delay=0
 mkdir -p /run/udev/rules.d
 cp "$here"/*.rules /run/udev/rules.d/
-expect 0 '^model0: mode off' model0
 mkfs.ext4 -q -E nodiscard /dev/model0
 mount -t ext4 /dev/model0 /mnt
-expect_cure 1 'a single disk or hardware RAID is off'
+DISK_MODE=/sys/block/model0/queue/striping_aware_read_ahead_mode
+if grep -qF '[off]' $DISK_MODE; then
+	expect_cure 1 'a single disk or hardware RAID is off'
+else
+	expect 0 '^OK: .* applies to 1 of 1 ' --check
+fi
+echo off >$DISK_MODE
+expect_cure 1 'the mode of model0 was set to off'
 umount /mnt
-echo auto >/sys/block/model0/queue/striping_aware_read_ahead_mode
+echo off >$DISK_MODE
+expect 0 '^model0: mode off' model0
 for disk in model0 model1 md0; do
 	udevadm test --action=add /sys/block/$disk &>/dev/null
 done
@@ -212,6 +219,8 @@ expect_cure 2 'striping_ra.enabled is off'
 
 # shellcheck source=tools/sarastat/test-prometheus.sh
 . "$here/test-prometheus.sh"
+# shellcheck source=tools/sarastat/test-keys.sh
+. "$here/test-keys.sh"
 # shellcheck source=tools/sarastat/test-compare.sh
 . "$here/test-compare.sh"
 
