@@ -4,6 +4,7 @@ PREFIX ?= /usr/local
 CFLAGS ?= -O2 -g
 PKG_CONFIG ?= pkg-config
 
+PROGRAMS := $(addprefix $(O)/,sarastat test-verdict test-prospect)
 LIBRARIES := mount libtracefs libtraceevent json-c
 NEEDED := pkgconf libmount-dev libtracefs-dev libtraceevent-dev libjson-c-dev
 LIBRARY_FLAGS = $(or $(shell $(PKG_CONFIG) --cflags --libs $(LIBRARIES)), \
@@ -12,12 +13,14 @@ LIBRARY_FLAGS = $(or $(shell $(PKG_CONFIG) --cflags --libs $(LIBRARIES)), \
 $(O)/sarastat: $(filter-out test-%,$(wildcard *.c))
 $(O)/test-verdict: test-verdict.c estimate.c verdict.c sysfs.c
 
-$(O)/sarastat $(O)/test-verdict: $(wildcard *.h)
+$(O)/test-prospect: test-prospect.c prospect.c sysfs.c
+
+$(PROGRAMS): $(wildcard *.h)
 	mkdir -p $(O)
 	$(CC) -D_GNU_SOURCE -Wall -Wextra $(CPPFLAGS) $(CFLAGS) $(LDFLAGS) -o $@ \
 		$(filter %.c,$^) $(LIBRARY_FLAGS) -lm
 
-tests: $(O)/sarastat $(O)/test-verdict
+tests: $(PROGRAMS)
 
 install: $(O)/sarastat
 	install -D -m 755 $< $(DESTDIR)$(PREFIX)/bin/sarastat
@@ -26,6 +29,6 @@ install: $(O)/sarastat
 	install -D -m 644 -t $(DESTDIR)$(PREFIX)/lib/systemd/system *.service *.timer
 
 clean:
-	$(RM) $(O)/sarastat $(O)/test-verdict
+	$(RM) $(PROGRAMS)
 
 .PHONY: tests install clean

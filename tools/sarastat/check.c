@@ -7,7 +7,6 @@
 #include <string.h>
 
 #include "compare.h"
-#include "output.h"
 #include "stack.h"
 
 /* The kernel's least default.  It takes a lower value as a limit. */

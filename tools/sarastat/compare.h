@@ -3,6 +3,7 @@
 #define SARASTAT_COMPARE_H
 
 #include "device.h"
+#include "output.h"
 #include "trace.h"
 
 /*
@@ -14,12 +15,19 @@ enum side { STOCK, TRIAL, NR_SIDES };
 #define MIN_PAIRS	4
 #define MAX_PAIRS	10000
 #define MAX_SECONDS	86400
+#define MAX_SIZES	8
 #define CONFIDENCE	99
+/* Above this, it is the disks that set the pace. */
+#define SATURATED_PERCENT	90
+/* The share of the events that may be lost. */
+#define MOST_LOST	0.01
 
 struct plan {
-	double seconds;
+	double seconds;		/* of each watch or experiment */
 	double period;		/* the measured part */
 	u64 against_kb;		/* stock's read_ahead_kb; 0 leaves it */
+	u64 sizes_kb[MAX_SIZES];	/* those that --advise tries, in rising order */
+	size_t nr_sizes;
 	const char *mode;	/* on trial; NULL for the one in force */
 	bool json;
 };
@@ -30,6 +38,7 @@ struct scope {
 	struct names disks;
 	struct names devices;	/* the disks and all above them */
 	struct names entries;	/* the devices that programs read from */
+	struct names tops;	/* those of them that are no members */
 };
 
 enum quantity {
@@ -59,6 +68,8 @@ struct experiment {
 	struct plan plan;
 	struct scope scope;
 	char mode[WORD_SIZE];
+	u64 trial_kb;		/* if not 0, this read_ahead_kb is on trial, and no mode */
+	bool counts_waste;	/* what is fetched counts as delivered */
 	struct period *periods;
 	size_t now;		/* the period that is running */
 	size_t pairs;		/* those that are complete */
@@ -76,6 +87,9 @@ static inline double *tally(struct experiment *ex)
 
 /* compare.c: returns the exit status. */
 int compare(const struct plan *plan, const char *name_or_path);
+
+/* experiment.c: returns whether the settings were restored. */
+bool run_experiment(struct experiment *ex);
 
 /* scope.c */
 void find_scope(struct scope *scope, const char *name_or_path);
@@ -97,6 +111,8 @@ bool restore_settings(void);
 /* delivery.c and waits.c take each event, in the order of time. */
 void follow_pages(struct experiment *ex, const struct event *event);
 void follow_other_io(struct experiment *ex, const struct event *event);
+void forget_pages(void);
+void forget_other_io(void);
 
 /* estimate.c: a value that cannot be had is NAN. */
 struct interval {
@@ -121,6 +137,7 @@ struct verdict {
 	struct estimate figures[NR_FIGURES];
 	double longest_wait[NR_SIDES];
 	double carried, misopened;	/* shares of the delivered data */
+	double gain;			/* in MB/s, or else in time; 1 unless it is sure */
 	const char *word;
 	char sentence[512];
 	double seconds_needed;		/* 0 unless a longer run would tell */
@@ -131,6 +148,7 @@ void judge(struct verdict *verdict, const struct experiment *ex);
 /* findings.c */
 const char *side_name(const struct experiment *ex, enum side side);
 void print_findings(const struct experiment *ex, const struct verdict *verdict);
+void put_verdict(json_object *object, const struct verdict *verdict);
 void print_findings_json(const struct experiment *ex, const struct verdict *verdict);
 
 #endif /* SARASTAT_COMPARE_H */

@@ -143,7 +143,8 @@ void follow_pages(struct experiment *ex, const struct event *event)
 	u64 end = event->start + (event->count < MAX_READ_PAGES ? event->count : MAX_READ_PAGES);
 	u64 file = mix(mix(0, event->dev), event->inode), index = event->start;
 	struct file *state = track_file(ex, file, event);
-	bool misopened = ex->plan.against_kb && state->opened_under != ex->periods[ex->now].side;
+	bool misopened = (ex->plan.against_kb || ex->trial_kb) &&
+			 state->opened_under != ex->periods[ex->now].side;
 	bool known = false;
 
 	/* A fault can map whole folios, and reports only the pages that it asked for. */
@@ -158,10 +159,16 @@ void follow_pages(struct experiment *ex, const struct event *event)
 
 		if (event->type == FETCH)
 			fetch(ex, mix(file, index), __builtin_ctzll(event->count));
-		else
+		if (event->type != FETCH || ex->counts_waste)
 			known |= deliver(ex, mix(file, index), pages * getpagesize(), misopened);
 		index += pages;
 	}
 	if (event->type != FETCH)
 		count_unseen(ex, state, end, known);
+}
+
+void forget_pages(void)
+{
+	memset(unread, 0, sizeof(unread));
+	memset(files, 0, sizeof(files));
 }

@@ -9,7 +9,6 @@
 #include "device.h"
 #include "stack.h"
 
-#define SECTOR_SIZE	512
 #define WORD		"%31[a-z0-9_.-]"
 
 bool kernel_has_feature(const char *device)

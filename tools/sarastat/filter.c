@@ -18,6 +18,11 @@ static unsigned int kernel_number(dev_t dev)
 	return major(dev) << MINOR_BITS | minor(dev);
 }
 
+u32 traced_number(const char *device_or_partition)
+{
+	return kernel_number(number_of(device_or_partition));
+}
+
 /* The inode of a raw device has that device's number, in a file system without one. */
 static void match_files(FILE *filter, const char *device)
 {
@@ -26,7 +31,7 @@ static void match_files(FILE *filter, const char *device)
 
 	add_partitions(&parts, device);
 	for (size_t i = 0; i < parts.count; i++) {
-		unsigned int dev = kernel_number(number_of(parts.name[i]));
+		unsigned int dev = traced_number(parts.name[i]);
 
 		fprintf(filter, "||s_dev==%u||(i_ino==%u&&s_dev<%u)", dev, dev, 1 << MINOR_BITS);
 	}
@@ -45,7 +50,7 @@ static void match_files(FILE *filter, const char *device)
 
 static void match_device(FILE *filter, const char *device)
 {
-	fprintf(filter, "||dev==%u", kernel_number(number_of(device)));
+	fprintf(filter, "||dev==%u", traced_number(device));
 }
 
 static void trace_matches(enum event_type type, const struct names *devices,

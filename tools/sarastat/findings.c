@@ -7,7 +7,6 @@
 #include <unistd.h>
 
 #include "compare.h"
-#include "output.h"
 #include "stack.h"
 #include "version.h"
 
@@ -30,12 +29,15 @@ static const struct {
 const char *side_name(const struct experiment *ex, enum side side)
 {
 	static char fixed[2 * WORD_SIZE];
+	u64 kb = ex->trial_kb ?: ex->plan.against_kb;
 
-	if (side == TRIAL)
+	if (ex->trial_kb && side == STOCK)
+		return "as it is";
+	if (!ex->trial_kb && side == TRIAL)
 		return strcmp(ex->mode, "off") ? ex->mode : "stock (off)";
-	if (!ex->plan.against_kb)
+	if (!kb)
 		return "stock";
-	snprintf(fixed, sizeof(fixed), "stock at %llu KiB", ex->plan.against_kb);
+	snprintf(fixed, sizeof(fixed), "stock at %llu KiB", kb);
 	return fixed;
 }
 
@@ -163,6 +165,16 @@ static void put_figures(json_object *report, const struct verdict *verdict)
 	put_number(longest, "trial", FIGURE, verdict->longest_wait[TRIAL]);
 }
 
+void put_verdict(json_object *object, const struct verdict *verdict)
+{
+	put_string(object, "verdict", verdict->word);
+	put_string(object, "sentence", verdict->sentence);
+	put_number(object, "seconds_needed", FIGURE, ceil(verdict->seconds_needed));
+	put_number(object, "carried_share", FIGURE, verdict->carried);
+	put_number(object, "misopened_share", FIGURE, verdict->misopened);
+	put_figures(object, verdict);
+}
+
 static void put_period(json_object *object, const struct period *period)
 {
 	static const char *const keys[NR_QUANTITIES] = {
@@ -208,15 +220,10 @@ void print_findings_json(const struct experiment *ex, const struct verdict *verd
 	put_count(report, "confidence_percent", CONFIDENCE);
 	put_bool(report, "interrupted", ex->interrupted);
 	put_number(report, "seconds", FIGURE, ex->seconds);
-	put_string(report, "verdict", verdict->word);
-	put_string(report, "sentence", verdict->sentence);
-	put_number(report, "seconds_needed", FIGURE, ceil(verdict->seconds_needed));
-	put_number(report, "carried_share", FIGURE, verdict->carried);
-	put_number(report, "misopened_share", FIGURE, verdict->misopened);
+	put_verdict(report, verdict);
 	put_count(report, "events", ex->listener.events);
 	put_count(report, "lost_events", ex->listener.lost);
 	put_whole_run(put_object(report, "whole_run"), ex);
-	put_figures(report, verdict);
 
 	list = put_array(report, "devices");
 	for (size_t i = 0; i < ex->scope.devices.count; i++)

@@ -6,6 +6,7 @@
 #include <string.h>
 #include <time.h>
 
+#include "advise.h"
 #include "options.h"
 #include "stack.h"
 
@@ -104,6 +105,9 @@ int main(int argc, char **argv)
 		break;
 	case CHECK:
 		status = check(options.targets);
+		break;
+	case ADVISE:
+		status = advise(&options.plan, options.targets[0]);
 		break;
 	case COMPARE:
 		status = compare(&options.plan, options.targets[0]);

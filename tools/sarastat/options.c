@@ -16,6 +16,8 @@
 #define MIN_PERIOD	0.1
 #define MAX_PERIOD	3600
 #define DEFAULT_SECONDS	600
+#define WATCH_SECONDS	180
+#define TRIAL_SECONDS	300
 #define DEFAULT_PERIOD	20
 /* With its settling, a pair takes about three periods. */
 #define PAIR_PERIODS	3
@@ -26,6 +28,7 @@ static const char help[] =
 	"Usage: sarastat [-j] [-y] [DEVICE|PATH]... [INTERVAL [COUNT]]\n"
 	"       sarastat --check [DEVICE|PATH]...\n"
 	"       sarastat --compare [-j] [OPTION]... DEVICE|PATH\n"
+	"       sarastat --advise [-j] [OPTION]... DEVICE|PATH\n"
 	"       sarastat --prometheus [DEVICE|PATH]...\n"
 	"Report on striping-aware readahead: by default, for every array.\n"
 	"The first report covers the time since boot; each later one, INTERVAL.\n"
@@ -39,12 +42,16 @@ static const char help[] =
 	"        --period T    measuring for this long at a time (default: up to 20s)\n"
 	"        --against KB  giving stock this read_ahead_kb, such as 4096 or 4M\n"
 	"        --mode MODE   trying this mode in place of the one in force\n"
+	"      --advise      on any kernel, estimate what the series would gain\n"
+	"        --time T      in this long (default: 3m; with --against, 5m + 5m a value)\n"
+	"        --against KB,KB...  also trying these values of read_ahead_kb\n"
 	"  -V, --version     show the version\n"
 	"  -h, --help        show this help\n"
 	"\n"
 	"A DEVICE is md0, /dev/md0, /sys/block/md0, vg/data or vg-data.\n"
 	"Examples: sarastat /srv/media 2s\n"
-	"          sarastat --compare --against 4M /srv/media\n";
+	"          sarastat --compare --against 4M /srv/media\n"
+	"          sarastat --advise --against 1M,4M,16M /srv/media\n";
 
 struct unit {
 	const char *suffix;
@@ -90,7 +97,7 @@ static double parse_seconds(const char *what, const char *word, double least, do
 }
 
 /* The kernel keeps whole pages. */
-static u64 parse_against(const char *word)
+static u64 parse_size(const char *word)
 {
 	double kb = quantity(word, kilobytes);
 	int page_kb = getpagesize() / 1024;
@@ -99,6 +106,26 @@ static u64 parse_against(const char *word)
 		errx(EXIT_USAGE, "--against must be from %d to %d KiB, such as 4096 or 4M",
 		     page_kb, MAX_AGAINST_KB);
 	return (u64)kb / page_kb * page_kb;
+}
+
+static void parse_sizes(struct plan *plan, char *list)
+{
+	u64 *sizes = plan->sizes_kb;
+
+	plan->nr_sizes = 0;
+	while (list) {
+		u64 kb = parse_size(strsep(&list, ","));
+		size_t at = 0;
+
+		while (at < plan->nr_sizes && sizes[at] < kb)
+			at++;
+		if (at < plan->nr_sizes && sizes[at] == kb)
+			continue;
+		if (plan->nr_sizes == MAX_SIZES)
+			errx(EXIT_USAGE, "--against takes up to %d values", MAX_SIZES);
+		memmove(sizes + at + 1, sizes + at, (plan->nr_sizes++ - at) * sizeof(*sizes));
+		sizes[at] = kb;
+	}
 }
 
 static const char *parse_mode(const char *word)
@@ -115,7 +142,7 @@ static const char *parse_mode(const char *word)
 static void add_dashes(char **word)
 {
 	static char *const flags[] = {
-		"--check", "--compare", "--prometheus", "--help", "--version",
+		"--check", "--compare", "--advise", "--prometheus", "--help", "--version",
 	};
 
 	for (size_t i = 0; i < ARRAY_SIZE(flags); i++)
@@ -130,6 +157,7 @@ static void parse_flags(struct options *options, int argc, char **argv)
 		{ "skip-first",	no_argument,		NULL, 'y' },
 		{ "check",	no_argument,		NULL, CHECK },
 		{ "compare",	no_argument,		NULL, COMPARE },
+		{ "advise",	no_argument,		NULL, ADVISE },
 		{ "prometheus",	no_argument,		NULL, PROMETHEUS },
 		{ "time",	required_argument,	NULL, 't' },
 		{ "period",	required_argument,	NULL, 'p' },
@@ -152,9 +180,11 @@ static void parse_flags(struct options *options, int argc, char **argv)
 			break;
 		case CHECK:
 		case COMPARE:
+		case ADVISE:
 		case PROMETHEUS:
 			if (options->command != WATCH && (int)options->command != flag)
-				errx(EXIT_USAGE, "give one of --check, --compare and --prometheus");
+				errx(EXIT_USAGE,
+				     "give one of --check, --compare, --advise and --prometheus");
 			options->command = flag;
 			break;
 		case 't':
@@ -164,7 +194,7 @@ static void parse_flags(struct options *options, int argc, char **argv)
 			plan->period = parse_seconds("--period", optarg, MIN_PERIOD, MAX_PERIOD);
 			break;
 		case 'a':
-			plan->against_kb = parse_against(optarg);
+			parse_sizes(plan, optarg);
 			break;
 		case 'm':
 			plan->mode = parse_mode(optarg);
@@ -179,6 +209,11 @@ static void parse_flags(struct options *options, int argc, char **argv)
 			errx(EXIT_USAGE, "try 'sarastat --help'");
 		}
 	}
+}
+
+static bool has_plan(const struct options *options)
+{
+	return options->command == COMPARE || options->command == ADVISE;
 }
 
 /* Takes [INTERVAL [COUNT]] off the end of the targets. */
@@ -196,8 +231,8 @@ static void parse_timing(struct options *options)
 		return;
 	}
 	if (options->command != WATCH)
-		errx(EXIT_USAGE, "%s", options->command == COMPARE ?
-		     "--compare takes its duration from --time" :
+		errx(EXIT_USAGE, "%s", has_plan(options) ?
+		     "--compare and --advise take their duration from --time" :
 		     "--check and --prometheus take no interval");
 
 	options->interval = parse_seconds("the interval", words[0], MIN_INTERVAL, MAX_SECONDS);
@@ -213,20 +248,39 @@ static void parse_timing(struct options *options)
 	options->count = strtoul(words[1], NULL, 10);
 }
 
+/* --time is shared equally among @parts. */
+static void divide_time(struct plan *plan, size_t parts, double usual)
+{
+	plan->seconds /= parts;
+	if (!plan->seconds)
+		plan->seconds = fmax(usual, DEFAULT_PAIRS * PAIR_PERIODS * plan->period);
+	if (!plan->period)
+		plan->period = fmin(DEFAULT_PERIOD, plan->seconds / DEFAULT_PAIRS / PAIR_PERIODS);
+	if (plan->seconds < MIN_PAIRS * PAIR_PERIODS * plan->period)
+		errx(EXIT_USAGE, "--time must be at least %zu times --period",
+		     parts * MIN_PAIRS * PAIR_PERIODS);
+}
+
 static void complete_plan(struct options *options)
 {
 	struct plan *plan = &options->plan;
 
 	if (!options->targets[0] || options->targets[1])
-		errx(EXIT_USAGE, "--compare needs one device or path");
-	if (!plan->seconds)
-		plan->seconds = fmax(DEFAULT_SECONDS, DEFAULT_PAIRS * PAIR_PERIODS * plan->period);
-	if (!plan->period)
-		plan->period = fmin(DEFAULT_PERIOD, plan->seconds / DEFAULT_PAIRS / PAIR_PERIODS);
-	if (plan->seconds < MIN_PAIRS * PAIR_PERIODS * plan->period)
-		errx(EXIT_USAGE, "--time must be at least %d times --period",
-		     MIN_PAIRS * PAIR_PERIODS);
+		errx(EXIT_USAGE, "--%s needs one device or path",
+		     options->command == COMPARE ? "compare" : "advise");
 	plan->json = options->json;
+
+	if (options->command == ADVISE) {
+		if (plan->mode)
+			errx(EXIT_USAGE, "--mode needs --compare");
+		divide_time(plan, 1 + plan->nr_sizes,
+			    plan->nr_sizes ? TRIAL_SECONDS : WATCH_SECONDS);
+		return;
+	}
+	if (plan->nr_sizes > 1)
+		errx(EXIT_USAGE, "--compare takes one value for --against; --advise takes several");
+	plan->against_kb = plan->sizes_kb[0];
+	divide_time(plan, 1, DEFAULT_SECONDS);
 }
 
 void parse_options(struct options *options, int argc, char **argv)
@@ -239,10 +293,11 @@ void parse_options(struct options *options, int argc, char **argv)
 	options->targets = argv + optind;
 	parse_timing(options);
 
-	if (options->command == COMPARE)
+	if (has_plan(options))
 		complete_plan(options);
-	else if (plan->seconds || plan->period || plan->against_kb || plan->mode)
-		errx(EXIT_USAGE, "--time, --period, --against and --mode need --compare");
+	else if (plan->seconds || plan->period || plan->nr_sizes || plan->mode)
+		errx(EXIT_USAGE,
+		     "--time, --period, --against and --mode need --compare or --advise");
 	else if (options->json && options->command != WATCH)
 		errx(EXIT_USAGE, "--check and --prometheus have no JSON form");
 }

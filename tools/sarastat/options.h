@@ -5,7 +5,7 @@
 #include "compare.h"
 
 struct options {
-	enum { WATCH, CHECK, COMPARE, PROMETHEUS } command;
+	enum { WATCH, CHECK, COMPARE, ADVISE, PROMETHEUS } command;
 	char **targets;		/* devices and paths, ended by NULL */
 	bool json;
 	bool skip_first;

@@ -58,6 +58,10 @@ void find_scope(struct scope *scope, const char *name_or_path)
 	for (size_t i = 0; i < devices->count; i++)
 		if (!is_held(devices->name[i]) || first_mount(devices->name[i]))
 			add_name(&scope->entries, devices->name[i]);
+	/* On a member, the pieces of windows would pass for small reads. */
+	for (size_t i = 0; i < devices->count; i++)
+		if (!is_held(devices->name[i]))
+			add_name(&scope->tops, devices->name[i]);
 
 	/* A member disk stands for what is on it. */
 	if (is_disk(scope->named.name[0]) && !has_name(&scope->entries, scope->named.name[0])) {

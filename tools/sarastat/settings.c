@@ -141,7 +141,7 @@ void lock_settings(void)
 {
 	journal = open(JOURNAL, O_WRONLY | O_CREAT | O_APPEND | O_NOFOLLOW, 0600);
 	if (journal < 0 && errno == EACCES)
-		errx(failure, "--compare changes settings, so it needs root");
+		errx(failure, "this changes settings, so it needs root");
 	if (journal < 0)
 		err(failure, JOURNAL);
 	if (flock(journal, LOCK_EX | LOCK_NB))
@@ -173,17 +173,16 @@ static void save(const char *path, const char *stock, const char *trial)
 	setting->identity = identity_of(path);
 	read_setting(setting->original, path);
 	strcpy(setting->current, setting->original);
-	strcpy(setting->value[STOCK], stock);
+	strcpy(setting->value[STOCK], stock ?: setting->original);
 	nr_settings++;
-	strcpy(setting->value[TRIAL], trial ? trial : setting->original);
+	strcpy(setting->value[TRIAL], trial ?: setting->original);
 	record(setting);
 }
 
-void save_settings(const struct experiment *ex)
+static void save_modes(const struct experiment *ex)
 {
 	const struct scope *scope = &ex->scope;
 	char path[PATH_MAX], word[WORD_SIZE];
-	struct names sizes = {};
 
 	for (size_t i = 0; i < scope->devices.count; i++) {
 		const char *device = scope->devices.name[i];
@@ -193,13 +192,28 @@ void save_settings(const struct experiment *ex)
 		if (read_mode(word, path) && (trial || strcmp(word, "off")))
 			save(path, "off", trial);
 	}
+}
 
-	if (ex->plan.against_kb)
-		add_size_files(&sizes, scope);
-	snprintf(word, sizeof(word), "%llu", ex->plan.against_kb);
+static void save_sizes(const struct scope *scope, enum side side, u64 kb)
+{
+	struct names sizes = {};
+	char word[WORD_SIZE];
+
+	add_size_files(&sizes, scope);
+	snprintf(word, sizeof(word), "%llu", kb);
 	for (size_t i = 0; i < sizes.count; i++)
-		save(sizes.name[i], word, NULL);
+		save(sizes.name[i], side == STOCK ? word : NULL, side == TRIAL ? word : NULL);
 	free_names(&sizes);
+}
+
+void save_settings(const struct experiment *ex)
+{
+	if (ex->trial_kb)
+		save_sizes(&ex->scope, TRIAL, ex->trial_kb);
+	else
+		save_modes(ex);
+	if (ex->plan.against_kb)
+		save_sizes(&ex->scope, STOCK, ex->plan.against_kb);
 }
 
 void verify_settings(void)

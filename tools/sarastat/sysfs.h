@@ -11,6 +11,7 @@
 #define ATTRIBUTE(list)	__attribute__((list))
 #define __printf(f, a)	ATTRIBUTE(format(printf, f, a))
 
+#define SECTOR_SIZE	512
 #define WORD_SIZE	32
 #define NAME_SIZE	(NAME_MAX + 1)
 

@@ -223,6 +223,8 @@ expect_cure 2 'striping_ra.enabled is off'
 . "$here/test-keys.sh"
 # shellcheck source=tools/sarastat/test-compare.sh
 . "$here/test-compare.sh"
+# shellcheck source=tools/sarastat/test-advise.sh
+. "$here/test-advise.sh"
 
 # An empty queue directory is what a kernel without the series has to show.
 mount -t tmpfs none /sys/block/md0/queue

@@ -1,5 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0
 /* Keep names from being taken for syntax, by a parser, a terminal or a shell. */
+#include <ctype.h>
 #include <err.h>
 #include <locale.h>
 #include <stdio.h>
@@ -88,10 +89,11 @@ const char *as_label(const char *name)
 
 const char *as_shell_word(const char *name)
 {
-	static const char plain[] = "abcdefghijklmnopqrstuvwxyzABCDEFGHIJKLMNOPQRSTUVWXYZ"
-				    "0123456789+,-./:@_";
+	const char *at = name;
 
-	if (*name && !name[strspn(name, plain)])
+	while (*at && (isalnum((unsigned char)*at) || strchr("+,-./:@_", *at)))
+		at++;
+	if (*name && !*at)
 		return name;
 	if (!strchr(name, '\'') && !strcmp(name, as_line(name)))
 		return escape(name, (struct escapes){ .before = "'", .after = "'" });

@@ -37,6 +37,7 @@ static struct tracepoint {
 	[IO_QUEUE]	= BLOCK_IO("bio_queue"),
 	[BIO_DONE]	= BLOCK_IO("bio_complete"),
 	[REQUEST_DONE]	= BLOCK_IO("rq_complete"),
+	[REQUEST_ISSUE]	= BLOCK_IO("rq_issue"),
 };
 
 static struct cpu {
@@ -137,6 +138,13 @@ void remove_dead_traces(void)
 {
 	if (!geteuid() && tracefs_tracing_dir_is_mounted(false, NULL) == 1)
 		tracefs_instances_walk(remove_if_dead, NULL);
+}
+
+bool can_trace(enum event_type type)
+{
+	const struct tracepoint *point = &tracepoints[type];
+
+	return tracefs_event_file_exists(NULL, point->system, point->name, "format");
 }
 
 static void read_format(struct tracepoint *point)
@@ -259,8 +267,13 @@ void drain_trace(struct listener *listener)
 	if (nr_cpus > 1)
 		qsort(queue, queued, sizeof(*queue), by_time);
 
-	for (; done < queued && queue[done].ns <= until; done++)
+	for (; done < queued && queue[done].ns <= until; done++) {
+		/* A CPU that was held up while it wrote an event delivers it late. */
+		if (queue[done].ns < listener->ns)
+			queue[done].ns = listener->ns;
+		listener->ns = queue[done].ns;
 		listener->take(listener->context, &queue[done]);
+	}
 	listener->events += done;
 	queued -= done;
 	memmove(queue, queue + done, queued * sizeof(*queue));

@@ -8,7 +8,7 @@ enum event_type {
 	/* Of the page cache. */
 	FETCH, READ, MAP, FAULT,
 	/* Of the block layer. */
-	IO_QUEUE, BIO_DONE, REQUEST_DONE,
+	IO_QUEUE, BIO_DONE, REQUEST_DONE, REQUEST_ISSUE,
 	NR_EVENT_TYPES
 };
 
@@ -27,16 +27,19 @@ struct listener {
 	void (*take)(void *context, const struct event *event);
 	void *context;
 	u64 events, lost;
+	u64 ns;		/* of the last event */
 };
 
 /* trace.c */
 void start_trace(void);
+bool can_trace(enum event_type type);
 void trace_event(enum event_type type, const char *filter);
 void drain_trace(struct listener *listener);
 void stop_trace(void);
 void remove_dead_traces(void);
 
 /* filter.c */
+u32 traced_number(const char *device_or_partition);
 void trace_files(enum event_type type, const struct names *devices, const char *condition);
 void trace_devices(enum event_type type, const struct names *devices);
 

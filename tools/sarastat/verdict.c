@@ -17,11 +17,8 @@
 /* "No difference" takes intervals that rule out a change of this much. */
 #define NEGLIGIBLE		1.15
 #define LEAST_MB_PER_SECOND	0.5
-/* Above this, it is the disks that set the pace. */
-#define SATURATED_PERCENT	90
 #define MOST_MIXED		0.5
 #define MOST_UNSEEN		0.2
-#define MOST_LOST		0.01
 
 static __printf(2, 3) void say(struct verdict *verdict, const char *format, ...)
 {
@@ -169,7 +166,7 @@ void judge(struct verdict *verdict, const struct experiment *ex)
 	const struct estimate *figures = verdict->figures;
 	int speed, time, wait, gain;
 
-	*verdict = (struct verdict){ .word = "inconclusive" };
+	*verdict = (struct verdict){ .word = "inconclusive", .gain = 1 };
 	find_figures(verdict, ex);
 	if (is_unfit(verdict, ex))
 		return;
@@ -184,8 +181,12 @@ void judge(struct verdict *verdict, const struct experiment *ex)
 	}
 
 	verdict->word = gain == wait ? "mixed" : gain > wait ? "better" : "worse";
-	say(verdict, "%s: in the %s mode, ",
-	    gain == wait ? "Mixed" : gain > wait ? "Better" : "Worse", ex->mode);
+	if (gain)
+		verdict->gain = speed ? figures[SPEED].ratio.value :
+					1 / figures[DISK_TIME].ratio.value;
+	say(verdict, "%s: ", gain == wait ? "Mixed" : gain > wait ? "Better" : "Worse");
+	if (!ex->trial_kb)
+		say(verdict, "in the %s mode, ", ex->mode);
 	if (speed)
 		say(verdict, "programs read %.0f%% %s", percent(&figures[SPEED]),
 		    speed > 0 ? "faster" : "slower");

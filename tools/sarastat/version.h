@@ -2,7 +2,7 @@
 #ifndef SARASTAT_VERSION_H
 #define SARASTAT_VERSION_H
 
-#define VERSION		"2.0"
+#define VERSION		"2.1"
 #define JSON_VERSION	1
 
 #endif /* SARASTAT_VERSION_H */

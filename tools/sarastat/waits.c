@@ -127,3 +127,9 @@ void follow_other_io(struct experiment *ex, const struct event *event)
 	else if (event->type != FETCH)
 		thread_of(event->thread)->reading_ahead = false;
 }
+
+void forget_other_io(void)
+{
+	nr_pending = 0;
+	memset(threads, 0, sizeof(threads));
+}
