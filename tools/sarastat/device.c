@@ -92,7 +92,7 @@ static bool read_stat(struct sample *sample, const char *device)
 	return sample->nr_keys;
 }
 
-static bool try_sample(struct sample *sample, const char *device)
+bool try_sample(struct sample *sample, const char *device)
 {
 	struct names disks = {};
 	char path[PATH_MAX];

@@ -51,6 +51,7 @@ bool kernel_has_feature(const char *device);
 bool feature_disabled(void);
 bool read_mode(char *mode, const char *path);
 void add_traffic(struct traffic *sum, const char *device);
+bool try_sample(struct sample *sample, const char *device);
 void take_sample(struct sample *sample, const char *device);
 void sample_any_kernel(struct sample *sample, const char *device);
 void sample_device(struct device *device);

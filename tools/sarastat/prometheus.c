@@ -9,12 +9,13 @@
 #include "stack.h"
 
 #define KB	1024
+#define MS	0.001
 
 /* A key that ends in _ is a prefix, and the rest of the key becomes a label. */
 static const struct metric {
 	const char *key;
 	const char *name;
-	u64 unit;
+	double unit;
 	const char *help;
 } metrics[] = {
 	{ "windows",	"windows_total",	1,  "Readahead windows read." },
@@ -22,15 +23,20 @@ static const struct metric {
 	{ "aligned",	"aligned_windows_total", 1, "Windows that end with a strip or the file." },
 	{ "unmapped",	"unmapped_windows_total", 1, "Windows left to stock for want of a map." },
 	{ "lost_kb",	"lost_bytes_total",	KB, "Readahead that was evicted unread." },
-	{ "paced_kb",	"paced_bytes_total",	KB, "Readahead that passed through the pacer." },
-	{ "neighbours",	"neighbours_total",	1,  "Other I/Os that met windows on a disk." },
-	{ "late",	"late_neighbours_total", 1, "Those that waited too long." },
-	{ "held_batches", "held_batches_total",	1,  "Batches of window I/O that were released." },
-	{ "expired",	"expired_total",	1,  "Times that a disk reached the hold limit." },
 	{ "held_kb",	"held_bytes",		KB, "Readahead in the pacer's queue." },
 	{ "flight_kb",	"flight_bytes",		KB, "Paced readahead at the disks." },
 	{ SIZED_BY,	"sized_windows_total",	1,  "Windows by the reason for their size." },
 	{ LEFT_FOR,	"left_windows_total",	1,  "Windows left to stock, by the reason." },
+};
+
+/* An array's are sums over its disks, and would fall when one of those leaves. */
+static const struct metric disk_metrics[] = {
+	{ "paced_kb",	"paced_bytes_total",	KB, "Readahead that passed through the pacer." },
+	{ "neighbours",	"neighbours_total",	1,  "Other I/Os that met windows on a disk." },
+	{ "late",	"late_neighbours_total", 1, "Those that waited too long." },
+	{ "held_batches", "held_batches_total",	1,  "Batches of window I/O that were released." },
+	{ "held_ms",	"held_seconds_total",	MS, "Time that those batches spent held." },
+	{ "expired",	"expired_total",	1,  "Times that a disk reached the hold limit." },
 };
 
 static void print_heading(const char *name, const char *help)
@@ -57,6 +63,28 @@ static void begin_series(const char *name, const struct device *device)
 		print_label("mountpoint", mount->point);
 }
 
+static void end_series(const struct metric *metric, u64 count)
+{
+	printf("} %.*f\n", metric->unit < 1 ? 3 : 0, count * metric->unit);
+}
+
+static void print_disk_metric(const struct metric *metric, const struct device *device)
+{
+	struct names disks = {};
+	struct sample sample;
+
+	add_disks(&disks, device->name);
+	keep_rotating(&disks);
+	for (size_t i = 0; i < disks.count; i++) {
+		if (!try_sample(&sample, disks.name[i]) || stat_is(&sample, metric->key, ""))
+			continue;
+		begin_series(metric->name, device);
+		print_label("disk", disks.name[i]);
+		end_series(metric, stat_number(&sample, metric->key));
+	}
+	free_names(&disks);
+}
+
 static void print_metric(const struct metric *metric, const struct device *device)
 {
 	bool labelled = metric->key[strlen(metric->key) - 1] == '_';
@@ -70,7 +98,7 @@ static void print_metric(const struct metric *metric, const struct device *devic
 		begin_series(metric->name, device);
 		if (labelled)
 			print_label("reason", reason);
-		printf("} %llu\n", stat_number(now, now->stat[i].key) * metric->unit);
+		end_series(metric, stat_number(now, now->stat[i].key));
 	}
 }
 
@@ -121,14 +149,6 @@ static void print_used(const char *name, const struct device *device)
 	printf("} %.2f\n", stat_number(&device->now, "used_percent") / 100.0);
 }
 
-static void print_held(const char *name, const struct device *device)
-{
-	if (stat_is(&device->now, "held_ms", ""))
-		return;
-	begin_series(name, device);
-	printf("} %.3f\n", stat_number(&device->now, "held_ms") / 1000.0);
-}
-
 static void print_flight_limit(const char *name, const struct device *device)
 {
 	if (isnan(device->now.flight_limit_kb))
@@ -148,7 +168,6 @@ static const struct {
 	{ "read_bytes_total", print_read, "Data read from the device, unused readahead included." },
 	{ "disk_busy_seconds_total", print_busy, "Time with I/O pending, for each disk below." },
 	{ "used_ratio", print_used, "The share of recent readahead that was read." },
-	{ "held_seconds_total", print_held, "Time that released batches spent held." },
 	{ "flight_limit_bytes", print_flight_limit, "Window I/O that a disk keeps in flight." },
 };
 
@@ -163,5 +182,10 @@ void report_prometheus(const struct device_list *list)
 		print_heading(metrics[i].name, metrics[i].help);
 		for (size_t j = 0; j < list->count; j++)
 			print_metric(&metrics[i], &list->devices[j]);
+	}
+	for (size_t i = 0; i < ARRAY_SIZE(disk_metrics); i++) {
+		print_heading(disk_metrics[i].name, disk_metrics[i].help);
+		for (size_t j = 0; j < list->count; j++)
+			print_disk_metric(&disk_metrics[i], &list->devices[j]);
 	}
 }

@@ -28,9 +28,12 @@ const char *meaning_of_state(const char *state)
 	return state;
 }
 
+/* A sum over the disks falls when one of them leaves. */
 static u64 change_of(const struct device *device, const char *key)
 {
-	return stat_number(&device->now, key) - stat_number(&device->before, key);
+	u64 now = stat_number(&device->now, key), before = stat_number(&device->before, key);
+
+	return now > before ? now - before : 0;
 }
 
 static u64 bytes_read(const struct device *device)

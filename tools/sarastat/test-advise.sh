@@ -29,14 +29,11 @@ advise() {
 	output=$("$sarastat" --advise --json "$@" /mnt 2>/dev/null) || true
 }
 
-# Clients that open a file for each pass, so that a new read_ahead_kb reaches them.
-reopening_load() {
+# parts_load FIO_OPTION...: each pass opens its file again, so a new read_ahead_kb reaches it.
+parts_load() {
 	unload
-	for part in 0 1 2 3; do
-		dd if=/dev/zero of=/mnt/part$part bs=1M count=4 oflag=direct 2>/dev/null
-	done
-	fio --name=load --thread --directory=/mnt "--filename_format=part\$jobnum" --size=4m \
-	    --numjobs=4 --bs=16k --fadvise_hint=0 --loops=100000 >/dev/null &
+	fio --name=load --thread --directory=/mnt --bs=16k --fadvise_hint=0 --loops=100000 \
+	    "$@" >/dev/null &
 	reader=$!
 	await_reads
 }
@@ -57,6 +54,9 @@ expect 1 'try --compare --against' --advise --against 4M /mnt
 expect 0 'the disks are idle.*at work here already' --advise --time 2s /mnt
 echo off >"$ARRAY/striping_aware_read_ahead_mode"
 echo 128 >"$VOLUME/read_ahead_kb"
+for part in 0 1 2 3; do
+	dd if=/dev/zero of=/mnt/part$part bs=1M count=16 oflag=direct 2>/dev/null
+done
 echo 1 >/sys/module/diskmodel/parameters/delay
 
 load --direct=1
@@ -65,14 +65,15 @@ load --rw=randwrite --direct=1
 expect 0 'Nothing to gain: the load is mostly writes' --advise --time 2s /mnt
 load --rw=randread --bs=4k
 expect 0 'Nothing to gain: the reads are small and scattered' --advise --time 2s /mnt
-load
+# One reader takes turns among four files, so that no stream can keep the arm.
+parts_load --filename=part0:part1:part2:part3 --file_service_type=roundrobin
 advise --time 3s
 expect_json '.[0] | .disks == ["model2", "model3"] and .reason == "seeks" and
 		    .stream_percent > 80 and .other_read_bytes == 0 and .gain.high > 1.5'
 
 # 16 KiB is far too little, and 4 is worse.
 echo 16 >"$VOLUME/read_ahead_kb"
-reopening_load
+parts_load "--filename_format=part\$jobnum" --size=4m --numjobs=4
 advise --against 2M,4 --time 54s --period 0.8s
 expect_json '.[0] | (.trials | map(.read_ahead_kb)) == [4, 2048] and .best_kb == 2048 and
 		    (.counts_unread | not)'

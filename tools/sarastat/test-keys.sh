@@ -27,17 +27,21 @@ expect 1 '^WARNING: .* applies to 1 of 1 file system, but.*hold limit 2 times' -
 output=$("$sarastat" --json /mnt)
 expect_json '.[0].devices[0] | [.held_ms, .held_batches, .expired, .flight_limit_kb, .left] ==
 			       [1500, 8, 2, 12288, { limit: 3, busy: 7 }]'
+DISK_STAT=/sys/block/model2/queue/striping_aware_read_ahead_stat
+mount --bind /tmp/stat $DISK_STAT
 serve
+umount $DISK_STAT
 expect_valid_metrics "the pacer's keys"
-expect_equal "the pacer's metrics" "$(for name in held_seconds_total held_batches_total \
-	expired_total flight_limit_bytes; do metric "$name{device=\"dm-0\".*}"; done | xargs)" \
-	'1.500 8 2 12582912'
+expect_equal "the pacer's metrics" "$(for name in held_seconds held_batches expired; do
+	metric "${name}_total{device=\"dm-0\".*disk=\"model2\"}"
+done | xargs)" '1.500 8 2'
+expect_equal "the limit" "$(metric 'flight_limit_bytes{device="dm-0".*}')" 12582912
 expect_equal "windows left" "$(metric 'left_windows_total{device="dm-0".*reason="limit"}')" 3
 
-# The mean is of the batches in the interval.
+# The mean is of the batches in the interval. A sum that falls has not grown.
 exec {reports}< <("$sarastat" /mnt 2 2)
 read -r -u $reports _
-queue pace=crowded expired=2 held_batches=10 held_ms=1540 left_limit=5 left_busy=7 windows=4
+queue pace=crowded expired=1 held_batches=10 held_ms=1540 left_limit=5 left_busy=7 windows=4
 output=$(cat <&$reports)
 [[ $output =~ \(pace:\ crowded\).*\ 20\.0\ +limit$ ]] && wrong=0 || wrong=1
 verdict "$wrong" "ms_held and left_for cover the interval"

@@ -62,15 +62,19 @@ expect_equal "files after a failure" "$(find $TEXTFILES -type f | wc -l)" 0
 
 # The busier half of a mirror leaves it.
 mdadm --create /dev/md1 --quiet --run --level=1 --assume-clean --raid-devices=2 /dev/loop[34]
+dd if=/dev/md1 of=/dev/null bs=64k count=200 2>/dev/null
 dd if=/dev/loop3 of=/dev/null bs=16k count=2000 iflag=direct 2>/dev/null
 serve
 cp $TEXTFILES/sarastat.prom /tmp/before.prom
+expect_equal "paced bytes, summed over the disks" \
+	"$(metric 'paced_bytes_total{device="md1",.*}' | awk '{ print $1 + $2 }')" \
+	"$(awk '$1 == "paced_kb" { print $2 * 1024 }' /sys/block/md1/queue/*_stat)"
 mdadm --quiet /dev/md1 --fail /dev/loop3
 until mdadm --quiet /dev/md1 --remove /dev/loop3 2>/dev/null; do sleep 0.1; done
 serve
 expect_equal "counters that fell" "$(awk '/^sarastat_[a-z_]*_total/ {
 	value = $NF; $NF = ""; if (value < seen[$0]) print; seen[$0] = value
-}' /tmp/before.prom $TEXTFILES/sarastat.prom | wc -l)" 0
+}' /tmp/before.prom $TEXTFILES/sarastat.prom)" ""
 expect_equal "a disk's busy seconds" \
 	"$(metric 'disk_busy_seconds_total{device="md1",disk="loop4"}')" \
 	"$(awk '{ printf "%.3f", $10 / 1000 }' /sys/block/loop4/stat)"
