@@ -32,10 +32,10 @@ enum entry_kind { TRANSFER, NOWAIT_CALL = 8, CPU_TIME };
 
 struct file {
 	char *name;
-	int fd, users;
+	int fd, direct_fd, users;
 	off_t size;
 	char *map;
-	bool appended;
+	bool appended, written, direct;
 };
 
 struct step {
@@ -87,7 +87,10 @@ static void get_file(struct file *file, bool mapped)
 {
 	pthread_mutex_lock(&files_lock);
 	if (!file->users++) {
-		file->fd = must_open(file->name, file->appended ? O_WRONLY | O_APPEND : O_RDONLY);
+		file->fd = must_open(file->name, file->appended ? O_WRONLY | O_APPEND :
+						 file->written ? O_RDWR : O_RDONLY);
+		if (file->direct)
+			file->direct_fd = must_open(file->name, O_WRONLY | O_DIRECT);
 		file->size = lseek(file->fd, 0, SEEK_END);
 	}
 	if (mapped && !file->map)
@@ -103,6 +106,8 @@ static void put_file(struct file *file)
 			munmap(file->map, file->size);
 		file->map = NULL;
 		close(file->fd);
+		if (file->direct)
+			close(file->direct_fd);
 	}
 	pthread_mutex_unlock(&files_lock);
 }
@@ -147,6 +152,10 @@ static bool act(struct step *step, char *buffer)
 		return !length || pread(file->fd, buffer, length, offset) == length;
 	if (is(step, "touch"))
 		return offset + length <= file->size && touch(file->map + offset, length);
+	if (is(step, "write"))
+		return pwrite(file->fd, buffer, length, offset) == length;
+	if (is(step, "direct"))
+		return pwrite(file->direct_fd, buffer, length, offset) == length;
 	if (is(step, "append"))
 		return write(file->fd, buffer, length) == length;
 	if (is(step, "commit"))
@@ -196,7 +205,9 @@ static void take_step(struct step *step, char *buffer)
 static void *play(void *data)
 {
 	struct log *log = data;
-	char *buffer = must_get(calloc(1, log->longest_io + 1));
+	char *memory = must_get(calloc(1, log->longest_io + PAGE));
+	/* Direct I/O needs whole pages. */
+	char *buffer = memory + -(unsigned long)memory % PAGE;
 	size_t index;
 
 	while (!time_is_up() && (index = log->next++) < log->count)
@@ -231,6 +242,10 @@ static void read_log(struct log *log, const char *path)
 		step.file = strcmp(name, "-") ? find_file(name) : NULL;
 		if (appends(&step))
 			step.file->appended = true;
+		if (is(&step, "write"))
+			step.file->written = true;
+		if (is(&step, "direct"))
+			step.file->direct = true;
 		if ((is(&step, "read") || appends(&step)) && (size_t)step.length > log->longest_io)
 			log->longest_io = step.length;
 		if (log->count == room) {

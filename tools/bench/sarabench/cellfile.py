@@ -45,7 +45,7 @@ POSITIVE = ("readers", "files", "file_mib", "request_kb", "chunk_kb",
             "memory_mib", "repeats", "piece_kb", "threads")
 RANGES = {"io_level": (0, 7), "io_weight": (0, 1000), "slow_member": (1, 100),
           "time_scale": (1, 100), "nice": (-20, 19), "disk_gib": (1, 4096),
-          "disks": (1, MODEL_DISKS)}
+          "disks": (1, MODEL_DISKS), "data_percent": (1, 100)}
 
 
 def _types(cls: Any) -> dict[str, Any]:
@@ -119,7 +119,8 @@ def _make_load(values: Any) -> Load:
         f"pattern {load.pattern} needs read_mib":
             load.pattern in patterns.COUNTED and not load.read_mib,
         f"pattern {load.pattern} cannot use engine mmap":
-            load.pattern in ("nowait", "commit") and load.engine == "mmap",
+            load.pattern in ("nowait", "commit", "update")
+            and load.engine == "mmap",
         "pattern spin needs stop or background":
             load.pattern == "spin" and not (load.stop or load.background),
         "fragment_kb must be whole pages, and divide the size of the files":
@@ -127,6 +128,15 @@ def _make_load(values: Any) -> Load:
                 load.fragment_kb % 4 or load.mixed_sizes or not load.has_files
                 or round(load.file_mib * 1024 / load.request_kb)
                 * load.request_kb % load.fragment_kb),
+        "program postgresql-index takes one reader and one file":
+            load.program == "postgresql-index"
+            and load.readers * load.files > 1,
+        "data_percent needs fragment_kb":
+            load.data_percent < 100 and not load.fragment_kb,
+        "direct needs the pattern stream, random, write or update, and no "
+        "mapping or program": load.direct and (
+            load.pattern not in ("stream", "random", "write", "update")
+            or load.engine == "mmap" or load.program != "none"),
         f"program {load.program} takes no rate_mb":
             load.rate_mb and load.program not in ("none", *programs.PACED),
         "a program takes no pattern, engine, start, stop or background":
@@ -151,7 +161,8 @@ def _check_loads(cell: Cell) -> None:
             not first.has_files,
         "only a load beside can be in the background": first.background,
         f"only one load can have the program {' or '.join(programs.SINGLE)}":
-            any(cell.programs.count(name) > 1 for name in programs.SINGLE),
+            any(sum(program.startswith(name) for program in cell.programs) > 1
+                for name in programs.SINGLE),
         "a cell of kind video needs rate_mb":
             cell.kind == "video" and not first.rate_mb,
         "io_weight needs iocost or the scheduler bfq":

@@ -44,6 +44,9 @@ class Load:
     sched_idle: bool = False
     background: bool = False
     fragment_kb: int = 0
+    data_percent: int = 100
+    direct: bool = False
+    cached: bool = False
 
     @property
     def has_files(self) -> bool:

@@ -187,7 +187,7 @@ def do_report(args: Args) -> int:
     for outcome in saved.outcomes.values():
         outcome.runs.pop(targets.SUBJECT, None)
     saved.merge(results.load(*args.results))
-    print(report.write(saved, _baseline(args), args.into))
+    print(report.write(saved, args.into))
     return 0
 
 
@@ -279,8 +279,7 @@ def _parser() -> argparse.ArgumentParser:
     sub.add_argument("mechanisms", nargs="*", metavar="MECHANISM")
     sub.add_argument("--table", type=Path, default=HOME / "mechanisms.toml",
                      metavar="FILE", help="the cells of each mechanism")
-    sub = command(do_report, "write results.rst and its plots",
-                  against, baseline)
+    sub = command(do_report, "write results.rst and its plots", against)
     sub.add_argument("results", type=Path, nargs="+", metavar="FILE")
     sub.add_argument("--into", type=Path, default=REPO / "Documentation",
                      metavar="DIR", help="default: Documentation")

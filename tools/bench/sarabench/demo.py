@@ -11,6 +11,10 @@ STREAMS = Load(readers=12, file_mib=160, request_kb=256, stop=SECONDS)
 SMALL = Load("random", readers=2, request_kb=4, think_ms=100, stop=SECONDS)
 CELL = Cell("demo", (STREAMS, SMALL), disks=3, profile="5400rpm",
             chunk_kb=256, sendfile=True, time_scale=8)
+DATABASE = Cell("demo-database",
+                (Load("scatter", file_mib=32, piece_kb=4, request_kb=4,
+                      read_mib=16),),
+                disks=3, profile="5400rpm", chunk_kb=256, time_scale=8)
 LABELS = {
     "strip": "stock, maximum of one strip",
     "basic": "basic, maximum of one strip",
@@ -25,6 +29,18 @@ def _figures(outcome: Outcome, policy: str) -> list[float]:
     """The streams' speed, and the small reads' mean and longest wait."""
     return [scores.of_party(index, key)(outcome.median(policy))
             for index, key in ((0, "mb_s"), (1, "mean_ms"), (1, "max_ms"))]
+
+
+def _show_database(guest: Guest) -> None:
+    names = ["default", "32m", "adaptive"]
+    print("\nNow a cold database: half of a 32 MiB file's pages, in no "
+          "order.\n", flush=True)
+    outcome = guest.measure(DATABASE, names)
+    print(tables.render(
+        ["readahead", "MB/s", "longest read, ms"],
+        [[LABELS[policy], *(tables.number(outcome.figure(policy, key))
+                            for key in ("mb_s", "max_ms"))]
+         for policy in names]))
 
 
 def run(guest: Guest) -> None:
@@ -47,4 +63,5 @@ def run(guest: Guest) -> None:
             _figures(outcome, mode), _figures(outcome, stock)))
         print(f"{mode} against {peer}: {speed:.2f} times the speed, "
               f"{wait:.2f} times the wait.")
+    _show_database(guest)
     print("The disks are a model: see Documentation/disk-model.rst.")

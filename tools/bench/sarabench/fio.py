@@ -22,7 +22,7 @@ def _section(name: str, options: Options) -> str:
 
 
 def files_job(files: list[File], sparse: list[File],
-              fragmented: dict[File, int]) -> str:
+              fragmented: dict[File, Load]) -> str:
     by_size = defaultdict(list)
     for name, size in files:
         by_size[size].append(name)
@@ -36,14 +36,17 @@ def files_job(files: list[File], sparse: list[File],
                     if size % block == 0)
         job += _section(f"size{size}", {"filename": names, "filesize": size,
                                         "bs": block})
-    for number, (name, size) in enumerate(sparse):
+    holed = [file for file in fragmented
+             if fragmented[file].data_percent < 100]
+    for number, (name, size) in enumerate(sparse + holed):
         job += _section(f"sparse{number}", {
             "filename": name, "filesize": size, "offset": size - 4 * KIB,
             "bs": 4 * KIB, "fallocate": "none"})
-    for number, ((name, size), kb) in enumerate(fragmented.items()):
+    for number, ((name, size), load) in enumerate(fragmented.items()):
         job += _section(f"fragmented{number}", {
             "filename": name, "filesize": size, "rw": "randwrite",
-            "bs": kb * KIB, "fallocate": "none"})
+            "bs": load.fragment_kb * KIB, "fallocate": "none",
+            "io_size": size * load.data_percent // 100})
     return job
 
 
@@ -87,6 +90,8 @@ def _pattern_options(load: Load) -> Options:
 
 def load_job(index: int, load: Load, readers: list[list[File]]) -> str:
     options = _common_options(index, load) | _pattern_options(load)
+    if load.direct:
+        options["direct"] = 1
     if load.read_mib:
         options["io_size"] = round(load.read_mib * MIB)
     if load.rate_mb:

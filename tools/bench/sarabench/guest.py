@@ -64,6 +64,8 @@ def _variables(cell: Cell) -> Options:
              + f" spindles={cell.disks} strip_kb={cell.chunk_kb}" * hidden)
     # Whoever checks the files' contents must find them.
     checked = cell.fs == "btrfs" or bool(cell.programs)
+    writable = (cell.writes or cell.programs
+                or any(load.pattern == "update" for load in cell.loads))
     return {"MODEL": f"{model} fill_files={int(checked)}", "DISKS": members,
             "LEVEL": cell.level, "CHUNK_KB": cell.chunk_kb, "FS": cell.fs,
             "DEGRADED": int(cell.degraded), "LVM": int(cell.lvm),
@@ -72,7 +74,7 @@ def _variables(cell: Cell) -> Options:
             "NFS": int(cell.nfs), "MGLRU": int(cell.mglru),
             "SWAP_MIB": cell.swap_mib, "SCRUB": int(cell.scrub),
             "REBUILD": int(cell.rebuild),
-            "ACCESS": "rw" if cell.writes or cell.programs else "ro"}
+            "ACCESS": "rw" if writable else "ro"}
 
 
 def _boots(sequence: list[str]) -> list[list[str]]:

@@ -14,6 +14,7 @@ from .cells import Load
 
 File = tuple[str, int]
 NO_FILE = "-"
+WRITES_TO_A_READ = 4
 TRANSFERS = ("read", "touch", "append", "commit", "grow")
 
 
@@ -91,6 +92,32 @@ def scatter(visit: Visit) -> Steps:
     count = min(visit.count(visit.piece), len(visit.pieces()))
     for start in visit.dice.sample(visit.pieces(), count):
         yield from visit.read(start, visit.piece)
+
+
+def anywhere(visit: Visit) -> int:
+    return visit.dice.randrange(visit.size // visit.request) * visit.request
+
+
+def skewed(visit: Visit) -> Steps:
+    """Half of the reads go to the first sixteenth, as to recent rows."""
+    for _ in range(visit.count(visit.request)):
+        place = int(visit.dice.random() ** 4 * (visit.size // visit.request))
+        yield from visit.read(place * visit.request, visit.request)
+
+
+def update(visit: Visit) -> Steps:
+    write = "direct" if visit.load.direct else "write"
+    for _ in range(visit.count(visit.request)):
+        for _ in range(WRITES_TO_A_READ):
+            yield Step(write, anywhere(visit), visit.request)
+        yield from visit.read(anywhere(visit), visit.request)
+
+
+def forget(visit: Visit) -> Steps:
+    for _ in range(visit.count(visit.piece)):
+        for _ in range(visit.piece // visit.request):
+            yield from visit.read(anywhere(visit), visit.request)
+        yield Step("dontneed")
 
 
 def ranges(visit: Visit) -> Steps:
@@ -202,11 +229,13 @@ PATTERNS: dict[str, Callable[[Visit], Steps]] = {
     "regions": regions, "scan": scan, "pool": whole, "jumbled": jumbled,
     "interleaved": whole, "append": append, "heap": heap, "commit": append,
     "side-reads": side_reads, "reopen": reopen,
-    "reopen-growing": reopen_growing, "nowait": nowait, "spin": spin}
+    "reopen-growing": reopen_growing, "nowait": nowait, "spin": spin,
+    "skewed": skewed, "update": update, "forget": forget}
 WITH_PIECES = ("prefix", "ends", "strided", "scatter", "ranges", "drop-all",
                "drop-behind", "prefetch", "willneed", "greedy", "scan",
-               "side-reads", "reopen")
-COUNTED = ("scatter", "ranges", "willneed", "append", "commit", "heap")
+               "side-reads", "reopen", "forget")
+COUNTED = ("scatter", "ranges", "willneed", "append", "commit", "heap",
+           "skewed", "update", "forget")
 # The threads of a pool take the steps of one log in turn.
 POOLS = ("pool", "jumbled")
 THREADED = (*POOLS, "regions", "scan")
@@ -241,7 +270,7 @@ def logs(load: Load, readers: list[list[File]]) -> list[Log]:
         for thread in range(1 if load.pattern in POOLS else load.threads):
             visits = [_visit(load, file, thread, dice) for file in files]
             lines = (itertools.zip_longest(*visits)
-                     if load.pattern == "interleaved" else visits)
+                     if load.pattern in ("interleaved", "skewed") else visits)
             result.append(_paced(
                 [line for some in lines for line in some if line],
                 load.start + number * load.join_every, load.think_ms))

@@ -65,13 +65,13 @@ def lay_out(cell: Cell) -> list[list[list[File]]]:
 def _layout_texts(cell: Cell, layout: list[list[list[File]]]) -> Texts:
     files: list[File] = []
     sparse: list[File] = []
-    fragmented: dict[File, int] = {}
+    fragmented: dict[File, Load] = {}
     for load, readers in zip(cell.loads, layout):
         own = [file for reader in readers for file in reader]
         if load.pattern == "holes":
             sparse += own
         elif load.fragment_kb:
-            fragmented |= dict.fromkeys(own, load.fragment_kb)
+            fragmented |= dict.fromkeys(own, load)
         elif load.has_files:
             files += own
     files += [(f"{_directory(number)}/warm{number}", WARM_UP_FILE_MIB * MIB)
@@ -190,7 +190,10 @@ def write(cell: Cell, directory: Path, scratch: Path, extra: Options) -> None:
         texts |= needed | {
             f"load{index}.sh": f'export LD_PRELOAD="{preload}"\n'
                                f"exec {_priority(load, directory)}{command}\n",
-            f"load{index}.limits": _limits(cell, load)}
+            f"load{index}.limits": _limits(cell, load),
+            f"load{index}.cached": "".join(
+                name + "\n" for files in layout[index] for name, _ in files
+                if load.cached)}
     for name in tools:
         shutil.copy(compile_tool(name, scratch), directory)
 

@@ -143,11 +143,6 @@ def _plot_gains(axes: Any, rows: list[Outcome]) -> None:
     axes.plot([_gain(row, scores.best_fixed(row)) for row in rows], places,
               "D", color=STYLES["32m"][1], markersize=7, fillstyle="none",
               label="best fixed setting")
-    if any(row.runs.get(policies.RELEASED) not in (
-            None, row.runs[targets.SUBJECT]) for row in rows):
-        axes.plot([_gain(row, policies.RELEASED) for row in rows], places,
-                  "|", color="#777777", markersize=11, markeredgewidth=2,
-                  label="last release")
     for counted, label in ((True, "adaptive"),
                            (False, "adaptive, too noisy to count")):
         if marks := [(_gain(row, targets.SUBJECT), place)

@@ -8,8 +8,6 @@ MODE = PREFIX + "mode"
 READ_AHEAD = "read_ahead_kb"
 TUNABLES = ("kb", "threshold", "factor")
 MECHANISMS = "/sys/kernel/debug/striping_ra/mechanisms/"
-# Released names, with which "without=" does nothing where they are gone.
-RETIRED = ("gate", "seek_size", "alone", "wait", "flash")
 
 STOCK = ("default", "strip", "4m", "32m")
 PEERS = STOCK + ("basic", "extended")
@@ -39,7 +37,7 @@ def settings(policy: str, strip_kb: int) -> dict[str, str]:
     for option in options:
         knob, _, value = option.partition("=")
         if (name, knob) == ("adaptive", "without") and value.isidentifier():
-            files[MECHANISMS + value + "?" * (value in RETIRED)] = "0"
+            files[MECHANISMS + value] = "0"
             continue
         if knob not in TUNABLES + ("max",) or not value.isdecimal():
             raise BenchError(f"policy '{policy}': '{option}' must be max, "

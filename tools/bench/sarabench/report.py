@@ -26,22 +26,29 @@ The runs used Linux {} and {}. This prints every figure::
   tools/bench/bench show Documentation/results/results.json --details --targets
 """
 HEADLINE = """\
-These are geometric means of the adaptive mode's gain over the stock default,
-over the best of four ``read_ahead_kb`` settings in each cell, and over the
-last release. Above 1 is better. One large gain can lift a mean, so the medians
-say more about a typical cell. A run that was cut short for thrashing shows as
-0.00 and counts in no mean. The held-out cells also count in their families.
+These are geometric means of the adaptive mode's gain; above 1 is better. It is
+set against the stock default, against the one of four ``read_ahead_kb``
+settings that does best over the whole family, and against the best of the four
+in each cell. One large gain can lift a mean, so the medians say more about a
+typical cell. A run that was cut short for thrashing counts in no mean, which
+flatters the large settings. The held-out cells also count in their families.
 """
 SERVERS = """\
 Several services share one array, under the default, the best fixed setting and
 the adaptive mode. The wait is the mean time of a small read or of a commit.
 """
+PARTIES = """\
+In these loads, windows could starve somebody or be starved. Each pair of
+figures is the default's, and then the adaptive mode's.
+"""
+NOT_STREAMS = """\
+First come reads that are no forward stream, then mappings, and last the loads
+in which reading ahead would be a waste. The longest read is the default's, and
+then the adaptive mode's. For a real program, it is the whole run.
+"""
 LOSSES = """\
 These cells score less than {:.0%} of the default, or have a party that gets
 less than that and loses more than its noise. For p99, less is better.
-"""
-SLOWER = """\
-These cells lose more than {:.0%}, and more than their noise.
 """
 MISSES = """\
 The table of losses above has the parties that miss target 1. These cells miss
@@ -146,7 +153,8 @@ def _losses(outcomes: list[Outcome], misses: list[targets.Miss]) -> list[str]:
                  if not party.cut and (len(outcome.cell.parties) > 1
                                        or score != scores.SPEED)]
         rows.append((gain, [
-            tables.label(outcome), "; ".join(named), score.unit,
+            tables.title(outcome.cell), tables.label(outcome),
+            "; ".join(dict.fromkeys(named)), score.unit,
             *(tables.score_text(outcome, name)
               for name in ("default", SUBJECT)),
             tables.number(gain), tables.percent(scores.noise(outcome))]))
@@ -154,8 +162,8 @@ def _losses(outcomes: list[Outcome], misses: list[targets.Miss]) -> list[str]:
     if not rows:
         return [heading, "No cell or party loses.\n"]
     return [heading, LOSSES.format(targets.LEVEL), tables.render(
-        ["cell", "parties that lose", "unit", "default", SUBJECT, "/default",
-         "noise"], [row for _, row in sorted(rows)], left=3)]
+        ["load", "cell", "parties that lose", "unit", "default", SUBJECT,
+         "/default", "noise"], [row for _, row in sorted(rows)], left=4)]
 
 
 def _misses(misses: list[targets.Miss]) -> list[str]:
@@ -179,24 +187,30 @@ def _misses(misses: list[targets.Miss]) -> list[str]:
             ] if rows else []
 
 
-def _slower(outcomes: list[Outcome]) -> list[str]:
-    gains = [(gain, outcome) for outcome in outcomes
-             if (gain := _gain(outcome, policies.RELEASED)) is not None]
-    if not gains:
-        return []
-    rows = [[outcome.cell.name, tables.title(outcome.cell),
-             scores.of_cell(outcome.cell).unit,
-             *(tables.score_text(outcome, policy)
-               for policy in (policies.RELEASED, SUBJECT)),
-             tables.number(gain), tables.number(_gain(outcome, "default"))]
-            for gain, outcome in sorted(gains, key=lambda pair: pair[0])
-            if gain < 1 - scores.margin(outcome)]
-    heading = _heading("Losses to the last release")
-    if not rows:
-        return [heading, "No cell is slower by more than its noise.\n"]
-    return [heading, SLOWER.format(scores.TOLERABLE_NOISE), tables.render(
-        ["cell", "load", "unit", "released", SUBJECT, "/released",
-         "/default"], rows, left=3)]
+def _parties(outcomes: list[Outcome]) -> list[str]:
+    rows = [[tables.title(outcome.cell), outcome.cell.name, name,
+             *(" / ".join(tables.number(scores.party(outcome, policy, index,
+                                                     key))
+                          for policy in ("default", SUBJECT))
+               for key in ("mb_s", "mean_ms", "max_ms"))]
+            for outcome in outcomes if "safety" in outcome.cell.tags
+            for index, name in enumerate(tables.party_names(outcome.cell))]
+    header = ["load", "cell", "party", "MB/s", "mean ms", "longest ms"]
+    return [_heading("Beside other I/O"), PARTIES,
+            tables.render(header, rows, left=3)] if rows else []
+
+
+def _not_streams(outcomes: list[Outcome]) -> list[str]:
+    rows = [[tables.title(outcome.cell), outcome.cell.name,
+             *(tables.number(_gain(outcome, *peers))
+               for peers in (["default"], policies.STOCK)),
+             " / ".join(tables.number(outcome.figure(policy, "max_ms"))
+                        for policy in ("default", SUBJECT))]
+            for tag in ("cold", "mapping", "opposite")
+            for outcome in outcomes if tag in outcome.cell.tags]
+    header = ["load", "cell", "/default", "/best", "longest ms"]
+    return [_heading("Databases, backward reads and mappings"), NOT_STREAMS,
+            tables.render(header, rows, left=2)] if rows else []
 
 
 def _noise(outcomes: list[Outcome]) -> list[str]:
@@ -265,11 +279,10 @@ def _as_in_cell_files(outcomes: dict[str, Outcome]) -> dict[str, Outcome]:
     return ordered | outcomes
 
 
-def write(results: Results, baseline: Results, into: Path) -> Path:
+def write(results: Results, into: Path) -> Path:
     directory = into / "results"
     results.outcomes = _as_in_cell_files(results.outcomes)
     results.save(directory / "results.json")
-    results.add_baseline(baseline)
     outcomes = [outcome for outcome in results.outcomes.values()
                 if SUBJECT in outcome.runs]
     verdicts, misses = targets.judge(outcomes)
@@ -278,6 +291,7 @@ def write(results: Results, baseline: Results, into: Path) -> Path:
         "".join(_paper(results, directory) + _model(results, directory)),
         _heading("Headline"), HEADLINE, tables.headline(outcomes),
         *_plots(outcomes, results, into), *_servers(outcomes),
-        *_losses(outcomes, misses), *_slower(outcomes),
+        *_parties(outcomes), *_not_streams(outcomes),
+        *_losses(outcomes, misses),
         _heading("Targets"), verdicts, *_misses(misses), *_noise(outcomes)])
     return into / "results.rst"

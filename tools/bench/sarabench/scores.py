@@ -68,6 +68,15 @@ def best_fixed(outcome: Outcome) -> str:
     return max(known, key=lambda policy: known[policy], default="default")
 
 
+def best_for_all(outcomes: list[Outcome]) -> str:
+    """The one stock setting with the best mean, where it does not thrash."""
+    def merit(policy: str) -> float:
+        gains = [value for outcome in outcomes
+                 if (value := relative(outcome, policy, STOCK))]
+        return statistics.geometric_mean(gains) if gains else 0
+    return max(STOCK, key=merit)
+
+
 def noise(outcome: Outcome, policy: str = "default",
           of: Callable[[Run], float] | None = None) -> float | None:
     """How far apart the runs of one policy are, by default in their score."""

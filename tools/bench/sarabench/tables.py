@@ -82,6 +82,9 @@ def _describe_load(load: Load) -> str:
         text += f" at {load.rate_mb:g} MB/s"
     if load.fragment_kb:
         text += f" in fragments of {load.fragment_kb}K"
+    if load.data_percent < 100:
+        text += f" with {load.data_percent}% of data"
+    text += " with O_DIRECT" * load.direct + " from the cache" * load.cached
     if load.nice:
         text += f" at nice {load.nice}"
     text += " under SCHED_IDLE" * load.sched_idle
@@ -223,14 +226,16 @@ def headline(outcomes: list[Outcome], subject: str = "adaptive") -> str:
     for name, group in groups.items():
         steady = list(filter(scores.counts, group))
         counted = sum(bool(outcome.finished(subject)) for outcome in steady)
-        usual, best, released = (
+        line = scores.best_for_all(steady)
+        usual, fixed, best = (
             _gains(steady, subject, peers)
-            for peers in (("default",), policies.STOCK, (policies.RELEASED,)))
+            for peers in (("default",), (line,), policies.STOCK))
         if group:
-            rows.append([name, f"{counted} of {len(group)}", *usual[:2],
-                         *best[:2], released[0], usual[2], best[2]])
-    header = ["family", "counted", "/default", "worst cell", "/best",
-              "worst cell", "/released", "median /default", "median /best"]
+            rows.append([name, f"{counted} of {len(group)}", *usual[:2], line,
+                         fixed[0], *best[:2], usual[2], fixed[2], best[2]])
+    header = ["family", "counted", "/default", "worst cell", "one setting",
+              "/that", "/best", "worst cell", "median /default",
+              "median /that", "median /best"]
     return render(header, rows, left=len(header))
 
 

@@ -7,7 +7,7 @@ from typing import Callable, Iterator, NamedTuple
 
 from . import scores, tables
 from .cells import Cell, Load
-from .policies import STOCK
+from .policies import RELEASED, STOCK
 from .results import Outcome
 
 SUBJECT = "adaptive"
@@ -119,21 +119,36 @@ def _noise(outcome: Outcome, index: int, key: str) -> float:
     return scores.noise(outcome, of=scores.of_party(index, key)) or 0
 
 
-def _every_party(outcome: Outcome) -> Findings:
+def _every_party(outcome: Outcome, level: float = LEVEL) -> Findings:
     """Pauses would hide a longer wait in the speed of one who waits."""
     cell = outcome.cell
     for index, name in enumerate(tables.party_names(cell)):
         if waits(cell, index) and (wait := _wait(outcome, index, "mean_ms")):
             noise = _noise(outcome, index, "mean_ms")
-            yield Finding(1 / wait, name, min(LEVEL, 1 / (1 + noise)))
+            yield Finding(1 / wait, name, min(level, 1 / (1 + noise)))
         elif pair := _both(outcome, index, "mb_s"):
             noise = _noise(outcome, index, "mb_s")
-            yield Finding(pair[0] / pair[1], name, min(LEVEL, 1 - noise))
+            yield Finding(pair[0] / pair[1], name, min(level, 1 - noise))
 
 
-def _against_best(outcome: Outcome) -> Findings:
-    if (gain := scores.relative(outcome, SUBJECT, STOCK)) is not None:
-        yield Finding(gain)
+def _each_speed(outcome: Outcome) -> Findings:
+    for index, name in enumerate(tables.party_names(outcome.cell)):
+        if pair := _both(outcome, index, "mb_s"):
+            yield Finding(pair[0] / pair[1], name)
+
+
+def _against(*peers: str) -> Callable[[Outcome], Findings]:
+    def measure(outcome: Outcome) -> Findings:
+        if (gain := scores.relative(outcome, SUBJECT, peers)) is not None:
+            yield Finding(gain)
+    return measure
+
+
+def _expiries(outcome: Outcome) -> Findings:
+    counts = [run["stat"]["expired"] for run in outcome.runs[SUBJECT]
+              if "expired" in run.get("stat", {})]
+    if counts:
+        yield Finding(sum(counts))
 
 
 def _waits_by(*keys: str) -> Callable[[Outcome], Findings]:
@@ -151,11 +166,6 @@ def _nowait(outcome: Outcome) -> Findings:
     for index, name in enumerate(tables.party_names(outcome.cell)):
         if wait := _wait(outcome, index, "nowait_ms"):
             yield Finding(wait, name)
-
-
-def _videos(outcome: Outcome) -> Findings:
-    if (gain := scores.relative(outcome, SUBJECT, ["default"])) is not None:
-        yield Finding(gain)
 
 
 def _streams(outcome: Outcome, key: str, wanted: Callable[[Load], bool]
@@ -194,10 +204,15 @@ def _has(wanted: Callable[[Load], bool]) -> Callable[[Cell], bool]:
 
 
 _cpu = _ratio("cpu_ns_per_byte")
+_against_best = _against(*STOCK)
 
 TARGETS = (
     Target(1, "Every party, against the default, or within its noise",
            _any, _every_party, LEVEL, 1.0, knows_noise=True),
+    Target(1, "The same, without heavy other I/O",
+           lambda cell: "heavy" not in cell.tags,
+           lambda outcome: _every_party(outcome, 0.95), 0.95, 1.0,
+           knows_noise=True),
     *(Target(2, f"The {family} family, against the best fixed setting",
              _family(family), _against_best, 1.05, 1.2, mean=True)
       for family in ("streams", "programs", "devices")),
@@ -211,7 +226,7 @@ TARGETS = (
            _has(lambda load: load.pattern == "nowait"), _nowait, 1.0,
            at_most=True),
     Target(3, "Videos played, against the default",
-           lambda cell: cell.kind == "video", _videos, 1.0),
+           lambda cell: cell.kind == "video", _against("default"), 1.0),
     Target(4, "Longest read in seconds, or 1.5 times the default's",
            _has(_flat_out), _longest_read, LONGEST_READ_SECONDS, 1.0,
            at_most=True),
@@ -230,6 +245,26 @@ TARGETS = (
            _against_best, 0.9),
     Target(7, "A rebuild's speed, against the default",
            lambda cell: cell.rebuild, _ratio("rebuild_mb_s"), 0.9, 1.0),
+    Target(8, "Every party in the safety cells, against the default",
+           _tag("safety"), _each_speed, 0.9, 1.0, knows_noise=True),
+    Target(8, "Their longest read in seconds, or 1.5 times the default's",
+           _tag("safety"), _longest_read, LONGEST_READ_SECONDS, at_most=True,
+           knows_noise=True),
+    Target(8, "Times that a disk held a window for too long",
+           _any, _expiries, 0, at_most=True, knows_noise=True),
+    Target(9, "Cold and backward reads, against the best fixed setting",
+           _tag("cold"), _against_best, 4, 10, mean=True),
+    Target(9, "Their opposites, against the default",
+           _tag("opposite"), _against("default"), LEVEL, 1.0),
+    Target(9, "Each mapping, against the best fixed setting",
+           _tag("mapping"), _against_best, 0.85, 1.0),
+)
+# Judged where a baseline has been added, which the report does not do.
+REGRESSIONS = (
+    Target(10, "Each load that wins most, against the last release",
+           _tag("wins"), _against(RELEASED), 0.9, 1.0),
+    Target(10, "The quick cells, against the last release",
+           _tag("quick"), _against(RELEASED), LEVEL, 1.0, mean=True),
 )
 
 
@@ -282,7 +317,8 @@ def _verdict(target: Target, found: dict[str, list[Finding]],
 def judge(outcomes: list[Outcome]) -> tuple[str, list[Miss]]:
     """Return the table, and each figure that misses its target."""
     rows, misses = [], []
-    for target in TARGETS:
+    released = any(RELEASED in outcome.runs for outcome in outcomes)
+    for target in TARGETS + REGRESSIONS * released:
         found = _findings(target, outcomes)
         missed = [Miss(target, cell, finding)
                   for cell in found for finding in found[cell]

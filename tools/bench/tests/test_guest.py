@@ -88,8 +88,6 @@ def test_loads_must_outlast_the_start_of_a_rebuild(guest: Guest) -> None:
         guest.measure(cell, ["default"])
 
 
-def test_retired_mechanism_is_taken_and_unknown_one_is_not(
-        guest: Guest) -> None:
-    assert _run(guest, "tiny", "adaptive:without=gate")["delivered_mib"] == 32
+def test_unknown_mechanism_is_refused(guest: Guest) -> None:
     with pytest.raises(BenchError, match="no mechanism 'absent'"):
         _run(guest, "tiny", "adaptive:without=absent")

@@ -8,7 +8,7 @@ from typing import Any
 import pytest
 
 from sarabench import (ablate, compare, metrics, plots, report, runner,
-                       tables, targets)
+                       scores, tables, targets)
 from sarabench.cells import Cell, Load
 from sarabench.results import Outcome, Results
 
@@ -44,7 +44,7 @@ def _missed(outcome: Outcome) -> set[tuple[int, str]]:
     ({"mb_s": 96, "again": 105}, set()), ({"max_ms": 1900}, set()),
     ({"max_ms": 2100}, {4}), ({"fairness": 0.8}, {4}),
     ({"cpu_ns_per_byte": 1.11}, {5}),
-    ({"mb_s": 200, "gave_up": True}, {1, 2, 4, 5})], ids=str)
+    ({"mb_s": 200, "gave_up": True}, {1, 2, 4, 5, 8})], ids=str)
 def test_streams_miss(figures: dict[str, Any], numbers: set[int]) -> None:
     assert {number for number, _ in _missed(_streams(**figures))} == numbers
 
@@ -84,7 +84,7 @@ def test_cell_that_was_cut_short_leaves_the_mean_and_misses() -> None:
 def test_median_shows_what_an_outlier_does_to_the_mean() -> None:
     three = [_named(name, _streams(mb_s=mb_s))
              for name, mb_s in zip("abc", (100, 100, 2700))]
-    assert "3.00 a 1.00 n/a 1.00 1.00" in _words(tables.headline(three))
+    assert "3.00 a 1.00 1.00 1.00 1.00" in _words(tables.headline(three))
 
 
 @pytest.mark.parametrize("played, verdict", [
@@ -113,19 +113,42 @@ def test_compare(key: str, value: float, worse: bool) -> None:
     assert bool(compare.worse([pair])) == worse
 
 
-def test_report_shows_losses_and_what_became_slower(tmp_path: Path) -> None:
+def test_report_shows_losses(tmp_path: Path) -> None:
     new = Results(outcomes={"it": _streams(mb_s=80)})
-    released = Results(outcomes={"it": _streams(mb_s=160)})
-    page = _words(report.write(new, released, tmp_path).read_text())
+    page = _words(report.write(new, tmp_path).read_text())
     assert "it MB/s 100 80.0 0.80 2.0%" in page
     assert "2: Each plain stream it 0.800" in page
-    assert "MB/s 160 80.0 0.50 0.80" in page
 
 
 def test_report_shows_a_party_that_loses(tmp_path: Path) -> None:
     new = Results(outcomes={"it": _server(1, mb_s=90)})
-    page = _words(report.write(new, Results(), tmp_path).read_text())
+    page = _words(report.write(new, tmp_path).read_text())
     assert "it 1 cp: 0.90 MB/s 100 100 1.00" in page
+
+
+def _tagged(outcome: Outcome, tag: str) -> Outcome:
+    outcome.cell = dataclasses.replace(outcome.cell, tags=(tag,))
+    return outcome
+
+
+def test_a_safety_cell_has_no_allowance_for_noise() -> None:
+    assert (8, "2 stream") in _missed(_tagged(_streams(150, mb_s=89),
+                                              "safety"))
+    assert (8, "2 stream") not in _missed(_tagged(_streams(mb_s=91), "safety"))
+
+
+def test_an_expiry_misses_its_target() -> None:
+    outcome = _streams()
+    outcome.runs["adaptive"] = [RUN | {"stat": {"expired": 1}}]
+    assert _missed(outcome) == {(8, "")}
+
+
+def test_one_setting_serves_a_whole_family() -> None:
+    outcomes = [_streams(), _streams()]
+    for outcome, at_4m, at_32m in zip(outcomes, (150, 120), (200, 50)):
+        outcome.runs |= {"4m": [RUN | {"mb_s": at_4m}],
+                         "32m": [RUN | {"mb_s": at_32m}]}
+    assert scores.best_for_all(outcomes) == "4m"
 
 
 def test_plots_say_which_run_was_cut_short() -> None:
