@@ -32,13 +32,37 @@ void blk_striping_stacks_changed(void)
 	atomic_inc(&version);
 }
 
+static void for_each_below(struct gendisk *disk, blk_striping_disk_fn *fn, int arg, int depth)
+{
+	struct member *member;
+
+	if (disk->striping->walk == walks || depth > BLK_STRIPING_MAX_DEPTH)
+		return;
+	disk->striping->walk = walks;
+	fn(disk, arg);
+	list_for_each_entry(member, &disk->striping->members, list)
+		for_each_below(member->bdev->bd_disk, fn, arg, depth + 1);
+}
+
+/* Call @fn, which must not sleep, for @disk and each device below.  Not in interrupts. */
+void blk_striping_for_each(struct gendisk *disk, blk_striping_disk_fn *fn, int arg)
+{
+	guard(spinlock)(&members_lock);
+	walks++;
+	for_each_below(disk, fn, arg, 0);
+}
+
 int blk_striping_link(struct gendisk *disk, struct block_device *lower)
 {
+	int flight_kb = blk_striping_own_knob(disk, BLK_STRIPING_FLIGHT_KB);
 	struct member *member = kzalloc(sizeof(*member), GFP_KERNEL);
 
 	if (!member)
 		return -ENOMEM;
 
+	if (flight_kb != BLK_STRIPING_AUTO)
+		blk_striping_set_knob(lower->bd_disk, BLK_STRIPING_FLIGHT_KB, flight_kb);
+	blk_pace_load_forget(&lower->bd_disk->striping->pace.load);
 	get_device(&lower->bd_device);
 	member->bdev = lower;
 	spin_lock(&members_lock);
@@ -162,13 +186,13 @@ static unsigned int visit(struct walk *walk, struct block_device *bdev, int dept
 	striping->walk = walks;
 	striping->width = 0;
 	blk_pace_add_stat(disk, &walk->stack.pace);
-	if (READ_ONCE(striping->pace.arbiters))
-		walk->stack.arbitrated = true;
 
 	if (!blk_striping_stacked(disk) || depth == BLK_STRIPING_MAX_DEPTH) {
 		/* An array does not take its settings from one of its disks. */
 		if (!in_array)
 			inherit_knobs(walk, striping);
+		if (walk->counting)
+			blk_striping_start_counting(disk);
 		walk->reads[blk_striping_rotational(disk)] += sectors_read(bdev);
 		if (blk_striping_rotational(disk))
 			striping->width = max(READ_ONCE(striping->knobs[BLK_STRIPING_DISKS]), 1);

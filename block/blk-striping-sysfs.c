@@ -24,6 +24,7 @@ static const struct {
 	[BLK_STRIPING_THRESHOLD]	= { 0, STRIPING_RA_MAX_THRESHOLD, 1 },
 	[BLK_STRIPING_FACTOR]		= { 1, STRIPING_RA_MAX_FACTOR, 1 },
 	[BLK_STRIPING_SMALL_KB]		= { PAGE_KB, MAX_KB, 1, true },
+	[BLK_STRIPING_FLIGHT_KB]	= { 0, MAX_KB, 1, true },
 };
 
 static ssize_t emit_modes(char *page, unsigned int in_force)

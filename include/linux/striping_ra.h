@@ -10,7 +10,7 @@ struct gendisk;
 
 /* The parts of the adaptive mode that a test build can switch off. */
 enum striping_ra_mechanism {
-	STRIPING_RA_USE_USED_SHARE,
+	STRIPING_RA_USE_HABIT,
 	STRIPING_RA_USE_MEMORY,
 	STRIPING_RA_USE_LOSS,
 	STRIPING_RA_USE_SHARING,
@@ -22,6 +22,8 @@ enum striping_ra_mechanism {
 	STRIPING_RA_USE_MIRROR,
 	STRIPING_RA_USE_AROUND,
 	STRIPING_RA_USE_WILLNEED,
+	STRIPING_RA_USE_BACKWARD,
+	STRIPING_RA_USE_FILL,
 	STRIPING_RA_NR_MECHANISMS
 };
 
@@ -51,6 +53,8 @@ enum {
 	STRIPING_RA_FITTED	= BIT(4),
 	/* The disks may pace it. */
 	STRIPING_RA_PACED	= BIT(5),
+	/* They may not, but should know that it is readahead's own. */
+	STRIPING_RA_UNPACED	= BIT(6),
 };
 
 /* Set in ->adaptive_state[0] by the adaptive mode.  No ->intact_size has it. */
@@ -67,12 +71,21 @@ static inline bool striping_ra_has_state(const struct file_ra_state *ra)
  */
 static inline blk_opf_t readahead_opf(const struct readahead_control *rac)
 {
-	return rac->_hints & STRIPING_RA_PACED ? REQ_RAHEAD | REQ_WINDOW : REQ_RAHEAD;
+	if (rac->_hints & STRIPING_RA_PACED)
+		return REQ_RAHEAD | REQ_WINDOW;
+	return rac->_hints & STRIPING_RA_UNPACED ? REQ_RAHEAD | REQ_NOPACE : REQ_RAHEAD;
 }
 
 ssize_t striping_ra_stat_show(struct gendisk *disk, char *page);
 void __striping_ra_prepare_read(struct file *file, loff_t pos, size_t count);
 void __striping_ra_close(struct file *file);
+void __striping_ra_submit_bio(struct bio *bio);
+
+static inline void striping_ra_submit_bio(struct bio *bio)
+{
+	if (bio->bi_opf & (REQ_WINDOW | REQ_NOPACE))
+		__striping_ra_submit_bio(bio);
+}
 
 /* For file systems that hold a lock through a buffered read: call this first. */
 static inline void striping_ra_prepare_read(struct file *file, loff_t pos,
@@ -95,6 +108,10 @@ static inline void striping_ra_close(struct file *file)
 static inline blk_opf_t readahead_opf(const struct readahead_control *rac)
 {
 	return REQ_RAHEAD;
+}
+
+static inline void striping_ra_submit_bio(struct bio *bio)
+{
 }
 
 static inline void striping_ra_prepare_read(struct file *file, loff_t pos,

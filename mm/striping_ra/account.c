@@ -40,7 +40,7 @@ void striping_ra_skip(const struct striping_ra *sra, const char *reason)
 bool striping_ra_leave(const struct striping_ra *sra, enum striping_ra_counter why)
 {
 	striping_ra_count(sra, why, 1);
-	if (why == STRIPING_RA_LEFT_IDLE)
+	if (why == STRIPING_RA_LEFT_IDLE || why == STRIPING_RA_LEFT_PRIORITY)
 		trace_striping_ra_skip(sra->dev, sra->ractl->mapping->host->i_ino, sra->index,
 				       "priority");
 	return false;

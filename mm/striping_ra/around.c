@@ -1,14 +1,14 @@
 // SPDX-License-Identifier: GPL-2.0
 /*
- * The adaptive mode's part in mmap read-around, which it only ever shrinks.
+ * The adaptive mode's part in mmap read-around.
  *
  * Read-around pays if the next faults fall into it.  Those cannot be seen, but
  * a program that uses what lies around one fault also faults next to it.  So a
  * miss far from the last one counts against read-around, and a near one for it.
  * While the count is high, a fault reads only its strip, which one disk has.
+ * Once much of a file that fits has been fetched, the rest is read in bulk.
  */
 #include "adaptive.h"
-#include "memory.h"
 
 enum {
 	/* One jump is a header and an index; two are a habit. */
@@ -19,6 +19,7 @@ enum {
 	LEAST_PAGES	= SZ_256K >> PAGE_SHIFT,
 	/* With 1/4 of a file fetched piecemeal, the rest is cheaper in bulk. */
 	DENSE_SHARE	= 4,
+	DENSE_SEEKS	= 2,
 };
 
 /* Did the fault run off either end of a window that was cut down? */
@@ -45,16 +46,42 @@ static unsigned int count_far_faults(const struct striping_ra *sra)
 	return min(far + 1, MAX_FAR_FAULTS);
 }
 
-static bool should_shrink(const struct striping_ra *sra, unsigned int far)
+static bool is_dense(const struct striping_ra *sra)
 {
 	/* An estimate will do. */
-	unsigned long cached = data_race(sra->ractl->mapping->nrpages);
+	return data_race(sra->ractl->mapping->nrpages) >= sra->file_end / DENSE_SHARE;
+}
 
+static bool read_in_bulk(struct striping_ra *sra)
+{
+	unsigned int clean;
+	unsigned long size;
+	pgoff_t start;
+
+	if (!is_dense(sra) || sra->file_end > striping_ra_memory(sra)->spare / 2 ||
+	    !striping_ra_uses(STRIPING_RA_USE_AROUND))
+		return false;
+
+	size = adaptive_ra_extra(sra, DENSE_SEEKS);
+	if (size <= sra->last.ra_pages)
+		return false;
+	start = rounddown(sra->index, size);
+	/* A file that fits does not show that its neighbours do. */
+	if (!ra_cache_survey(sra->ractl->mapping, start, size, &clean) ||
+	    !striping_ra_open(sra, start))
+		return false;
+
+	adaptive_ra_read_extra(sra, start + size, STRIPING_RA_BY_AROUND);
+	return true;
+}
+
+static bool should_shrink(struct striping_ra *sra, unsigned int far)
+{
 	if (!far || !striping_ra_uses(STRIPING_RA_USE_AROUND))
 		return false;
-	if (sra->file_end > ra_memory_get(false).room)
+	if (sra->file_end > striping_ra_memory(sra)->room)
 		return true;
-	return far >= FAR_FAULTS && cached < sra->file_end / DENSE_SHARE;
+	return far >= FAR_FAULTS && !is_dense(sra);
 }
 
 static void choose_window(struct striping_ra *sra)
@@ -74,7 +101,7 @@ static void choose_window(struct striping_ra *sra)
 	next->size = max_t(pgoff_t, unit, sra->index + 1 - next->start);
 }
 
-bool adaptive_ra_around(struct striping_ra *sra)
+bool adaptive_ra_around(struct striping_ra *sra, bool given_up)
 {
 	unsigned int far = count_far_faults(sra);
 	struct file_ra_state *next = &sra->next;
@@ -83,8 +110,17 @@ bool adaptive_ra_around(struct striping_ra *sra)
 				  FIELD_PREP(RA_STATE_FAR, far);
 	adaptive_ra_end_stream(sra->ractl->mapping, &sra->last);
 
-	if (sra->index < sra->file_end && should_shrink(sra, far) &&
-	    striping_ra_open(sra, sra->index)) {
+	if (sra->index >= sra->file_end)
+		return false;
+	if (adaptive_ra_backward(sra) || adaptive_ra_fill(sra))
+		return true;
+	/* mm/filemap.c has given read-around up. */
+	if (given_up)
+		return false;
+	if (read_in_bulk(sra))
+		return true;
+
+	if (should_shrink(sra, far) && striping_ra_open(sra, sra->index)) {
 		choose_window(sra);
 		if (next->size < sra->last.ra_pages) {
 			sra->reason = STRIPING_RA_BY_AROUND;

@@ -1,5 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0
 /* What the page cache tells of a stream whose state is lost or shared. */
+#include <linux/swap.h>
+
 #include "cache.h"
 
 /* How many cached pages, up to @max, lie right before @index? */
@@ -36,4 +38,25 @@ unsigned int ra_cache_missing(struct address_space *mapping, pgoff_t start, pgof
 	for (; start < end; start++)
 		missing += !ra_cache_has(mapping, start);
 	return missing;
+}
+
+/* Count the clean pages of a range.  Return false if reclaim has lately taken some. */
+bool ra_cache_survey(struct address_space *mapping, pgoff_t start, unsigned int size,
+		     unsigned int *clean)
+{
+	XA_STATE(xas, &mapping->i_pages, start);
+	bool workingset;
+	void *entry;
+
+	*clean = 0;
+	guard(rcu)();
+	xas_for_each(&xas, entry, start + size - 1) {
+		if (xas_retry(&xas, entry))
+			continue;
+		if (xa_is_value(entry) && workingset_test_recent(entry, true, &workingset, false))
+			return false;
+		if (!xa_is_value(entry) && !xas_get_mark(&xas, PAGECACHE_TAG_DIRTY))
+			*clean += 1U << xas_get_order(&xas);
+	}
+	return true;
 }

@@ -7,7 +7,7 @@
 #include <linux/striping_ra.h>
 
 static const char *const names[STRIPING_RA_NR_MECHANISMS] = {
-	[STRIPING_RA_USE_USED_SHARE] = "used_share",
+	[STRIPING_RA_USE_HABIT] = "habit",
 	[STRIPING_RA_USE_MEMORY] = "memory",
 	[STRIPING_RA_USE_LOSS] = "loss",
 	[STRIPING_RA_USE_SHARING] = "sharing",
@@ -19,6 +19,8 @@ static const char *const names[STRIPING_RA_NR_MECHANISMS] = {
 	[STRIPING_RA_USE_MIRROR] = "mirror",
 	[STRIPING_RA_USE_AROUND] = "around",
 	[STRIPING_RA_USE_WILLNEED] = "willneed",
+	[STRIPING_RA_USE_BACKWARD] = "backward",
+	[STRIPING_RA_USE_FILL] = "fill",
 };
 
 static bool in_use[STRIPING_RA_NR_MECHANISMS] = { [0 ... STRIPING_RA_NR_MECHANISMS - 1] = true };

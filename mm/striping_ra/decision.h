@@ -7,6 +7,7 @@
 #include "cache.h"
 #include "device.h"
 #include "hooks.h"
+#include "memory.h"
 
 /**
  * struct striping_ra - One readahead decision in the making.
@@ -24,6 +25,7 @@
  * @aligned: The window is to be fitted to strips.
  * @placed: The page that was located last.
  * @place: Its place in its strip, if @aligned.
+ * @memory: The reader's, once striping_ra_memory() has been asked.
  * @next: The window, and with it the file's next state.
  * @reason: Why the window has its size.
  * @unused: The share of its user's recent readahead that went unread.
@@ -44,6 +46,7 @@ struct striping_ra {
 	bool aligned;
 	pgoff_t placed;
 	struct strip_place place;
+	struct ra_memory memory;
 
 	struct file_ra_state next;
 	enum striping_ra_reason reason;
@@ -114,6 +117,13 @@ static inline unsigned int striping_ra_knob(const struct striping_ra *sra,
 	return blk_striping_knob(&sra->info, knob);
 }
 
+static inline const struct ra_memory *striping_ra_memory(struct striping_ra *sra)
+{
+	if (!sra->memory.pool)
+		sra->memory = ra_memory_get(striping_ra_hinted(sra, STRIPING_RA_MAY_WAIT));
+	return &sra->memory;
+}
+
 /* map.c */
 bool striping_ra_open(struct striping_ra *sra, pgoff_t start);
 bool striping_ra_find_place(const struct striping_ra *sra, pgoff_t index,
@@ -138,7 +148,7 @@ unsigned int striping_ra_submit(struct striping_ra *sra, unsigned int order);
 bool paper_ra_stream(struct striping_ra *sra);
 bool adaptive_ra_stream(struct striping_ra *sra);
 void adaptive_ra_end_stream(struct address_space *mapping, const struct file_ra_state *ra);
-bool adaptive_ra_around(struct striping_ra *sra);
+bool adaptive_ra_around(struct striping_ra *sra, bool given_up);
 bool adaptive_ra_willneed(struct striping_ra *sra, unsigned long nr_pages);
 
 #endif /* _MM_STRIPING_RA_DECISION_H */

@@ -23,10 +23,8 @@ static const char *const state_names[] = {
 const char *const striping_ra_reason_names[STRIPING_RA_NR_REASONS] = {
 	[STRIPING_RA_BY_FIRST]		= "first",
 	[STRIPING_RA_BY_HISTORY]	= "history",
-	[STRIPING_RA_BY_ALONE]		= "alone",
 	[STRIPING_RA_BY_SEEK]		= "seek",
 	[STRIPING_RA_BY_QUEUE]		= "queue",
-	[STRIPING_RA_BY_LINE]		= "line",
 	[STRIPING_RA_BY_MEMORY]		= "memory",
 	[STRIPING_RA_BY_CGROUP]		= "cgroup",
 	[STRIPING_RA_BY_LOSS]		= "loss",
@@ -40,16 +38,21 @@ const char *const striping_ra_reason_names[STRIPING_RA_NR_REASONS] = {
 	[STRIPING_RA_BY_EXTENDED]	= "extended",
 	[STRIPING_RA_BY_EOF]		= "eof",
 	[STRIPING_RA_BY_USUAL]		= "usual",
-	[STRIPING_RA_BY_SHARED]		= "shared",
-	[STRIPING_RA_BY_HELD]		= "held",
 	[STRIPING_RA_BY_WILLNEED]	= "willneed",
 	[STRIPING_RA_BY_STOP]		= "stop",
+	[STRIPING_RA_BY_CROWD]		= "crowd",
+	[STRIPING_RA_BY_BACKWARD]	= "backward",
+	[STRIPING_RA_BY_FILL]		= "fill",
 };
 
 static const char *const left_names[STRIPING_RA_NR_COUNTERS] = {
 	[STRIPING_RA_LEFT_RANDOM]	= "random",
 	[STRIPING_RA_LEFT_SMALL]	= "small",
 	[STRIPING_RA_LEFT_IDLE]		= "idle",
+	[STRIPING_RA_LEFT_BUSY]		= "busy",
+	[STRIPING_RA_LEFT_PRIORITY]	= "priority",
+	[STRIPING_RA_LEFT_LIMIT]	= "limit",
+	[STRIPING_RA_LEFT_MEMORY]	= "memory",
 	[STRIPING_RA_LEFT_ERROR]	= "error",
 	[STRIPING_RA_LEFT_AROUND]	= "around",
 	[STRIPING_RA_LEFT_HINT]		= "hint",
@@ -98,7 +101,7 @@ static int emit_counters(const struct striping_ra_device *device, char *page, in
 			     windows, count[STRIPING_RA_WINDOW_PAGES] * PAGE_KB);
 	len += sysfs_emit_at(page, len, "aligned %llu\nunmapped %llu\n",
 			     count[STRIPING_RA_ALIGNED], count[STRIPING_RA_UNMAPPED]);
-	len += sysfs_emit_at(page, len, "lost_kb %llu\nwaits 0\n",
+	len += sysfs_emit_at(page, len, "lost_kb %llu\n",
 			     count[STRIPING_RA_LOST_PAGES] * PAGE_KB);
 	for (i = 0; i < STRIPING_RA_NR_REASONS; i++)
 		len += sysfs_emit_at(page, len, "by_%s %llu\n",
@@ -124,6 +127,15 @@ static const char *state_name(struct gendisk *disk, const struct blk_striping_in
 	return READ_ONCE(disk->bdi->ra_pages) ? "active" : "no-readahead";
 }
 
+static const char *const pace_names[] = {
+	[BLK_PACE_ACTIVE]	= "active",
+	[BLK_PACE_OFF]		= "off",
+	[BLK_PACE_SCHEDULER]	= "scheduler",
+	[BLK_PACE_CROWDED]	= "crowded",
+	[BLK_PACE_BUSY]		= "busy",
+	[BLK_PACE_PRIORITY]	= "scheduler",
+};
+
 static const char *pace_name(const struct blk_striping_info *info)
 {
 	if (info->state != BLK_STRIPING_ACTIVE ||
@@ -131,7 +143,7 @@ static const char *pace_name(const struct blk_striping_info *info)
 		return "off";
 	if (!info->stack.width)
 		return "flash";
-	return info->stack.arbitrated ? "scheduler" : "active";
+	return pace_names[info->stack.pace.state];
 }
 
 static int emit_pace(const struct blk_striping_info *info, char *page, int len)
@@ -140,6 +152,8 @@ static int emit_pace(const struct blk_striping_info *info, char *page, int len)
 
 	len += sysfs_emit_at(page, len, "pace %s\nheld_kb %llu\nflight_kb %llu\n",
 			     pace_name(info), pace->held / 2, pace->in_flight / 2);
+	len += sysfs_emit_at(page, len, "held_batches %llu\nheld_ms %llu\nexpired %llu\n",
+			     pace->batches, pace->held_ms, pace->expired);
 	return len + sysfs_emit_at(page, len, "paced_kb %llu\nneighbours %llu\nlate %llu\n",
 				   pace->paced / 2, pace->neighbours, pace->late);
 }

@@ -88,7 +88,7 @@ unsigned int ra_habit_recall(struct ra_habit *habit, const struct file *file, bo
 	unsigned int index = hash_32(key, RA_HABIT_SLOT_BITS);
 	struct slot slot = read_slot(index);
 
-	if (slot.key != key || !striping_ra_uses(STRIPING_RA_USE_USED_SHARE)) {
+	if (slot.key != key || !striping_ra_uses(STRIPING_RA_USE_HABIT)) {
 		slot.key = key;
 		ra_habit_init(&slot.habit, hints);
 		/* Whoever else has the slot forgets. */

@@ -89,9 +89,28 @@ static bool open_device(struct striping_ra *sra)
 
 static void close_device(struct striping_ra *sra)
 {
+	ra_memory_put(&sra->memory);
 	blk_striping_release(&sra->info);
 	if (sra->bdi)
 		bdi_put(sra->bdi);
+}
+
+bool striping_ra_is_adaptive(struct address_space *mapping)
+{
+	struct blk_striping_info info = { };
+	struct block_device *bdev;
+	bool adaptive;
+
+	guard(rcu)();
+	bdev = possible_array(mapping);
+	if (!bdev)
+		return false;
+
+	blk_striping_lookup(&info, bdev, 0);
+	adaptive = info.state == BLK_STRIPING_ACTIVE &&
+		   blk_striping_knob(&info, BLK_STRIPING_MODE) == STRIPING_RA_ADAPTIVE;
+	blk_striping_release(&info);
+	return adaptive;
 }
 
 /* The usual ramp never shrinks a window, so it must not inherit one of ours. */
@@ -167,7 +186,7 @@ void striping_ra_forced(struct readahead_control *ractl)
 	close_device(&sra);
 }
 
-bool striping_ra_around(struct readahead_control *ractl)
+bool striping_ra_around(struct readahead_control *ractl, bool given_up)
 {
 	struct striping_ra sra;
 	bool done = false;
@@ -182,7 +201,7 @@ bool striping_ra_around(struct readahead_control *ractl)
 	if (!open_device(&sra)) {
 		hand_back(ractl->ra);
 	} else if (sra.mode == STRIPING_RA_ADAPTIVE) {
-		done = adaptive_ra_around(&sra);
+		done = adaptive_ra_around(&sra, given_up);
 	} else {
 		striping_ra_leave(&sra, STRIPING_RA_LEFT_AROUND);
 		hand_back(ractl->ra);

@@ -71,11 +71,13 @@ static inline unsigned long striping_ra_unread(struct readahead_control *ractl,
 bool striping_ra_miss(struct readahead_control *ractl, unsigned long req_count);
 bool striping_ra_marker(struct readahead_control *ractl, struct folio *folio,
 			unsigned long req_count);
-bool striping_ra_around(struct readahead_control *ractl);
+bool striping_ra_around(struct readahead_control *ractl, bool given_up);
 bool striping_ra_willneed(struct file *file, pgoff_t index, unsigned long nr_pages);
 
 void striping_ra_forced(struct readahead_control *ractl);
 void striping_ra_error(struct file_ra_state *ra);
+bool striping_ra_is_adaptive(struct address_space *mapping);
+bool striping_ra_split_failed(struct file *file, struct folio *folio);
 void __striping_ra_retry(struct file *file, struct folio *failed);
 
 static inline void striping_ra_retry(struct file *file, struct folio *failed)
@@ -84,6 +86,7 @@ static inline void striping_ra_retry(struct file *file, struct folio *failed)
 		__striping_ra_retry(file, failed);
 }
 
+bool striping_ra_wait_before_oom(struct mem_cgroup *memcg);
 void striping_ra_release_bdi(struct backing_dev_info *bdi);
 
 #else
@@ -121,7 +124,12 @@ static inline bool striping_ra_marker(struct readahead_control *ractl,
 	return false;
 }
 
-static inline bool striping_ra_around(struct readahead_control *ractl)
+static inline bool striping_ra_around(struct readahead_control *ractl, bool given_up)
+{
+	return false;
+}
+
+static inline bool striping_ra_is_adaptive(struct address_space *mapping)
 {
 	return false;
 }
@@ -144,8 +152,18 @@ static inline void striping_ra_error(struct file_ra_state *ra)
 {
 }
 
+static inline bool striping_ra_split_failed(struct file *file, struct folio *folio)
+{
+	return false;
+}
+
 static inline void striping_ra_retry(struct file *file, struct folio *failed)
 {
+}
+
+static inline bool striping_ra_wait_before_oom(struct mem_cgroup *memcg)
+{
+	return false;
 }
 
 static inline void striping_ra_release_bdi(struct backing_dev_info *bdi)

@@ -14,17 +14,12 @@ enum {
 	STRIPING_RA_ALL = 1024,
 };
 
-/*
- * Why a window has its size.  The admin guide explains each.  No window has
- * ALONE, LINE, SHARED or HELD, but programs look for them in the stat file.
- */
+/* Why a window has its size.  The admin guide explains each. */
 enum striping_ra_reason {
 	STRIPING_RA_BY_FIRST,
 	STRIPING_RA_BY_HISTORY,
-	STRIPING_RA_BY_ALONE,
 	STRIPING_RA_BY_SEEK,
 	STRIPING_RA_BY_QUEUE,
-	STRIPING_RA_BY_LINE,
 	STRIPING_RA_BY_MEMORY,
 	STRIPING_RA_BY_CGROUP,
 	STRIPING_RA_BY_LOSS,
@@ -38,10 +33,11 @@ enum striping_ra_reason {
 	STRIPING_RA_BY_EXTENDED,
 	STRIPING_RA_BY_EOF,
 	STRIPING_RA_BY_USUAL,
-	STRIPING_RA_BY_SHARED,
-	STRIPING_RA_BY_HELD,
 	STRIPING_RA_BY_WILLNEED,
 	STRIPING_RA_BY_STOP,
+	STRIPING_RA_BY_CROWD,
+	STRIPING_RA_BY_BACKWARD,
+	STRIPING_RA_BY_FILL,
 	STRIPING_RA_NR_REASONS
 };
 

@@ -40,7 +40,10 @@ void __striping_ra_retry(struct file *file, struct folio *failed)
 
 	striping_ra_copy_state(&ra, &file->f_ra);
 	end = ra_state_end(&ra);
-	if (!ra_state_is_stream(&ra) || ra_state_test(&ra, RA_STATE_RETRIED) ||
+	/* Only a forward stream is done with what lies before. */
+	if (!ra_state_is_stream(&ra) && failed->index - ra.start < ra.size)
+		index = ra.start;
+	if (ra_state_test(&ra, RA_STATE_RETRIED) ||
 	    index >= end || end - index > 2UL * STRIPING_RA_MAX_BYTES >> PAGE_SHIFT)
 		return;
 	ra_state_update(&file->f_ra, RA_STATE_RETRIED, RA_STATE_RETRIED);

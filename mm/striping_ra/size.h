@@ -4,8 +4,9 @@
 
 #include "habit.h"
 
-/* What one rotating disk could have read in the time of a seek. */
-#define RA_SEEK_PAGES	((SZ_1M + SZ_512K) >> PAGE_SHIFT)
+#define RA_SEEK_PAGES	(STRIPING_RA_SEEK_BYTES >> PAGE_SHIFT)
+/* A small file, or a second or two of a video. */
+#define RA_YOUNG_PAGES	(SZ_4M >> PAGE_SHIFT)
 
 enum ra_stream_kind {
 	/* The window is the stream's first. */
@@ -33,9 +34,14 @@ enum ra_stream_kind {
  * @last_ms: How long ago that was made.
  * @aged: What all streams have read ahead since, this one included.
  * @room: The memory that readahead can pass through.
+ * @spare: The part of it that windows larger than @stock may use.
+ * @lockable: What they may still lock.
  * @cgroup: That is a cgroup's, not the machine's.
  * @seek: The seek size; 0 on flash.
  * @degraded: The array lacks a disk, or is reshaping.
+ * @full: The disks hold as many windows as they should.
+ * @crowded: Young windows fill the disks, which therefore hold none.
+ * @elders: Streams that are no longer young read from them too.
  * @max: The most that the settings allow.
  * @folio: The smallest folio of the file.
  * @places: Where @start and the next extent lie in their strips; zeroed if unknown.
@@ -55,10 +61,15 @@ struct ra_size_facts {
 	unsigned int last_ms;
 	unsigned long aged;
 	unsigned long room;
+	unsigned long spare;
+	unsigned long lockable;
 	bool cgroup;
 
 	unsigned int seek;
 	bool degraded;
+	bool full;
+	bool crowded;
+	bool elders;
 	unsigned int max;
 	unsigned int folio;
 	struct strip_place places[2];

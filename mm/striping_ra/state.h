@@ -6,7 +6,7 @@
 #include <linux/bitfield.h>
 #include <linux/striping_ra.h>
 
-/* ->adaptive_state[0].  The window is a read-around, or else a stream's. */
+/* ->adaptive_state[0].  The window is a forward stream's unless it has this. */
 #define RA_STATE_AROUND		BIT(30)
 /* The program asked for it. */
 #define RA_STATE_HINT		BIT(29)

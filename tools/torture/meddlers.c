@@ -34,6 +34,7 @@ static const struct knob {
 	{ PREFIX "strip_kb", { "0", "4", "12", "1000", "262144", "auto" } },
 	{ PREFIX "threshold", { "0", "1", "4", "32", "65535", "auto" } },
 	{ PREFIX "factor", { "1", "2", "7", "64", "4096", "auto" } },
+	{ PREFIX "flight_kb", { "0", "4", "512", "262144", "auto", "auto" } },
 	{ PREFIX "kb", { "4", "20", "128", "4096", "262144", "auto" } },
 	{ PREFIX "disks", { "1", "2", "3", "17", "255", "auto" } },
 	{ PREFIX "offset_kb", { "0", "4", "36", "1020", "65532", "auto" } },

@@ -167,7 +167,6 @@ run_round() {
 	echo "round $(($1 + 1)) at $SECONDS s: $contents on $stack, $chunk_kb KiB chunks"
 	make_contents
 	limit_sync 5000
-	prepare_stack
 	read_under_stress
 	limit_sync 100
 	! can_inject_faults || read_under_faults

@@ -138,8 +138,6 @@ tell_md() {
 # md frees one personality's data and installs another's.
 change_level() {
 	tell_md level raid4
-	# raid0 misreads a bio that was cut to raid4's larger limit.
-	echo "$chunk_kb" >"$md_sysfs/../queue/max_sectors_kb"
 	sleep 0.5
 	tell_md level raid0
 	count level_change
@@ -188,16 +186,12 @@ limit_sync() {
 	echo "$1" >/proc/sys/dev/raid/speed_limit_max
 }
 
-# Before the readers start, for even stock raid5 can give a wrong block to a
-# read that races with the start of a reshape.
-prepare_stack() {
-	[ "$stack" != raid5-growing ] || grow
-}
-
 disturb_stack() {
 	case $stack in
 	raid0)
 		change_level ;;
+	raid5-growing)
+		grow ;;
 	btrfs-pool)
 		replace_btrfs_device ;;
 	raid5 | raid6 | raid10-* | *-on-raid?)

@@ -5,6 +5,7 @@
 #if !defined(_TRACE_STRIPING_RA_H) || defined(TRACE_HEADER_MULTI_READ)
 #define _TRACE_STRIPING_RA_H
 
+#include <linux/blkdev.h>
 #include <linux/fs.h>
 #include <linux/tracepoint.h>
 
@@ -82,6 +83,57 @@ TRACE_EVENT(striping_ra_skip,
 	TP_printk("dev=%d:%d ino=%lu start=%lu reason=%s",
 		  MAJOR(__entry->dev), MINOR(__entry->dev), __entry->ino,
 		  __entry->start, __get_str(reason))
+);
+
+TRACE_EVENT(striping_ra_hold,
+
+	TP_PROTO(struct bio *bio),
+
+	TP_ARGS(bio),
+
+	TP_STRUCT__entry(
+		__field(dev_t, dev)
+		__field(sector_t, sector)
+		__field(unsigned int, sectors)
+	),
+
+	TP_fast_assign(
+		__entry->dev = bio_dev(bio);
+		__entry->sector = bio->bi_iter.bi_sector;
+		__entry->sectors = bio_sectors(bio);
+	),
+
+	TP_printk("dev=%d:%d sector=%llu sectors=%u",
+		  MAJOR(__entry->dev), MINOR(__entry->dev),
+		  (unsigned long long)__entry->sector, __entry->sectors)
+);
+
+TRACE_EVENT(striping_ra_release,
+
+	TP_PROTO(struct bio *bio, unsigned long held_at, const char *reason),
+
+	TP_ARGS(bio, held_at, reason),
+
+	TP_STRUCT__entry(
+		__field(dev_t, dev)
+		__field(sector_t, sector)
+		__field(unsigned int, sectors)
+		__field(unsigned int, held_ms)
+		__string(reason, reason)
+	),
+
+	TP_fast_assign(
+		__entry->dev = bio_dev(bio);
+		__entry->sector = bio->bi_iter.bi_sector;
+		__entry->sectors = bio_sectors(bio);
+		__entry->held_ms = jiffies_to_msecs(jiffies - held_at);
+		__assign_str(reason);
+	),
+
+	TP_printk("dev=%d:%d sector=%llu sectors=%u held_ms=%u reason=%s",
+		  MAJOR(__entry->dev), MINOR(__entry->dev),
+		  (unsigned long long)__entry->sector, __entry->sectors,
+		  __entry->held_ms, __get_str(reason))
 );
 
 #endif /* _TRACE_STRIPING_RA_H */

@@ -17,6 +17,7 @@ static struct ra_size_facts stream_at(unsigned int pages)
 	struct ra_size_facts facts = {
 		.kind = RA_STREAM_KNOWN, .start = pages, .rest = ULONG_MAX - pages,
 		.before = pages, .consumed = pages, .stock = MB, .room = ULONG_MAX,
+		.spare = ULONG_MAX, .lockable = ULONG_MAX,
 		.seek = 4 * RA_SEEK_PAGES, .max = STRIPING_RA_MAX_PAGES, .folio = 1,
 	};
 
@@ -44,8 +45,16 @@ static struct ra_size_facts random_facts(struct rnd_state *rnd)
 	facts.last_ms = test_random_size(rnd, 65536) - 1;
 	facts.aged = test_random_size(rnd, INT_MAX) - 1;
 	facts.room = test_random_size(rnd, INT_MAX);
+	facts.spare = test_random_size(rnd, facts.room);
+	facts.lockable = test_random_size(rnd, facts.spare);
+	facts.cgroup = prandom_u32_state(rnd) % 2;
+	facts.degraded = prandom_u32_state(rnd) % 2;
+	facts.promised = facts.kind == RA_STREAM_HINT && prandom_u32_state(rnd) % 2;
 	facts.seek = test_random_size(rnd, STRIPING_RA_MAX_PAGES) - 1;
 	facts.max = test_random_size(rnd, STRIPING_RA_MAX_PAGES);
+	facts.full = prandom_u32_state(rnd) % 4 == 0;
+	facts.crowded = prandom_u32_state(rnd) % 4 == 0;
+	facts.elders = prandom_u32_state(rnd) % 2;
 	facts.places[0] = test_place(&layout, facts.start);
 	for (int i = prandom_u32_state(rnd) % 4; i > 0; i--)
 		teach(&facts.habit, test_random_size(rnd, 16), test_random_size(rnd, INT_MAX),
@@ -99,17 +108,6 @@ static void a_short_file_is_read_whole_only_for_one_who_finishes(struct kunit *t
 	expect_window(test, &facts, 5 * MB, STRIPING_RA_BY_EOF);
 	facts.rest = facts.seek + 1;
 	expect_window(test, &facts, facts.stock, STRIPING_RA_BY_FIRST);
-}
-
-static void a_crowd_of_short_files_fits_the_room(struct kunit *test)
-{
-	struct ra_size_facts facts = stream_at(0);
-
-	facts.kind = RA_STREAM_NEW;
-	facts.rest = 5 * MB;
-	facts.room = 4096 * MB;
-	teach(&facts.habit, 20, 5 * MB, false);
-	expect_window(test, &facts, 2 * MB, STRIPING_RA_BY_FIRST);
 }
 
 static void a_stream_is_young_for_four_mb_or_its_share(struct kunit *test)
@@ -191,6 +189,31 @@ static void a_window_lasts_its_stream_a_second_or_two_seeks(struct kunit *test)
 	expect_window(test, &facts, 2 * facts.seek, STRIPING_RA_BY_QUEUE);
 }
 
+static void full_disks_halve_the_window_down_to_stock(struct kunit *test)
+{
+	struct ra_size_facts facts = stream_at(1024 * MB);
+
+	facts.full = true;
+	facts.last = 40 * MB;
+	expect_window(test, &facts, 20 * MB, STRIPING_RA_BY_QUEUE);
+	facts.last = MB;
+	expect_window(test, &facts, facts.stock, STRIPING_RA_BY_USUAL);
+}
+
+static void a_crowd_bounds_windows_and_leaves_elders_their_share(struct kunit *test)
+{
+	struct ra_size_facts old = stream_at(1024 * MB), young = stream_at(MB);
+
+	old.crowded = true;
+	old.elders = true;
+	expect_window(test, &old, 8 * MB, STRIPING_RA_BY_CROWD);
+	teach(&young.habit, 20, 1024 * MB, false);
+	young.crowded = true;
+	expect_window(test, &young, 4 * MB, STRIPING_RA_BY_RAMP);
+	young.elders = true;
+	expect_window(test, &young, young.stock, STRIPING_RA_BY_USUAL);
+}
+
 static void flash_keeps_the_usual_windows(struct kunit *test)
 {
 	struct ra_size_facts facts = stream_at(1024 * MB);
@@ -207,6 +230,16 @@ static void a_loss_halves_the_window(struct kunit *test)
 	facts.kind = RA_STREAM_LOST;
 	facts.last = MB;
 	expect_window(test, &facts, MB / 2, STRIPING_RA_BY_LOSS);
+}
+
+static void only_spare_memory_takes_a_window_beyond_stock(struct kunit *test)
+{
+	struct ra_size_facts facts = stream_at(1024 * MB);
+
+	facts.spare = 32 * MB;
+	expect_window(test, &facts, 10 * MB, STRIPING_RA_BY_MEMORY);
+	facts.spare = 1;
+	KUNIT_EXPECT_EQ(test, size_of(&facts), facts.stock);
 }
 
 /* Whatever their speeds, and with what lies past their markers. */
@@ -250,7 +283,8 @@ static void room_for_stock_is_room_for_usual_windows(struct kunit *test)
 static void only_the_named_limits_go_below_stock(struct kunit *test)
 {
 	const u32 named = BIT(STRIPING_RA_BY_STOP) | BIT(STRIPING_RA_BY_MEMORY) |
-			  BIT(STRIPING_RA_BY_LOSS) | BIT(STRIPING_RA_BY_KNOB);
+			  BIT(STRIPING_RA_BY_CGROUP) | BIT(STRIPING_RA_BY_LOSS) |
+			  BIT(STRIPING_RA_BY_KNOB);
 	struct rnd_state rnd;
 
 	prandom_seed_state(&rnd, SEED);
@@ -277,6 +311,7 @@ static void every_window_is_within_its_bounds(struct kunit *test)
 
 		KUNIT_ASSERT_EQ(test, window.start, facts.start);
 		KUNIT_ASSERT_LE(test, window.size, most);
+		KUNIT_ASSERT_LE(test, window.size, max_t(u64, facts.stock, facts.lockable));
 		KUNIT_ASSERT_LE(test, window.size, max(facts.stock, 24 * facts.seek));
 		KUNIT_ASSERT_GE(test, window.size, min3(facts.wanted, facts.stock, most));
 		KUNIT_ASSERT_LE(test, window.async_size, window.size);
@@ -333,14 +368,16 @@ static struct kunit_case size_cases[] = {
 	KUNIT_CASE(an_unknown_user_gets_the_square_root),
 	KUNIT_CASE(a_user_who_finishes_ramps_up_to_sixteen_seeks),
 	KUNIT_CASE(a_short_file_is_read_whole_only_for_one_who_finishes),
-	KUNIT_CASE(a_crowd_of_short_files_fits_the_room),
 	KUNIT_CASE(a_stream_is_young_for_four_mb_or_its_share),
 	KUNIT_CASE(windows_end_where_nearly_all_streams_stop),
 	KUNIT_CASE(reaching_the_end_of_a_file_does_not_hide_a_stop),
 	KUNIT_CASE(a_range_is_read_until_the_program_proves_wasteful),
 	KUNIT_CASE(a_window_lasts_its_stream_a_second_or_two_seeks),
+	KUNIT_CASE(full_disks_halve_the_window_down_to_stock),
+	KUNIT_CASE(a_crowd_bounds_windows_and_leaves_elders_their_share),
 	KUNIT_CASE(flash_keeps_the_usual_windows),
 	KUNIT_CASE(a_loss_halves_the_window),
+	KUNIT_CASE(only_spare_memory_takes_a_window_beyond_stock),
 	KUNIT_CASE(streams_together_fit_the_room),
 	KUNIT_CASE(room_for_stock_is_room_for_usual_windows),
 	KUNIT_CASE(only_the_named_limits_go_below_stock),

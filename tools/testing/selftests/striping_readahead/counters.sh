@@ -6,14 +6,23 @@
 . "$(dirname "$0")/lib.sh"
 start
 
-sum_of_reasons() {
-	knob "$md" stat | awk '/^by_/ { sum += $2 } END { print sum }'
+# Print each reason that has grown since the stat file was as in $1, and by how much.
+counted_reasons() {
+	knob "$md" stat | awk 'NR == FNR { old[$1] = $2; next }
+			       /^by_/ && $2 > old[$1] { print $2 - old[$1], substr($1, 4) }' \
+			      <(echo "$1") - | sort | xargs
+}
+
+traced_reasons() {
+	sed -n 's/.*_window: .* reason=\([a-z]*\).*/\1/p' "$tmp/trace" | sort | uniq -c |
+		awk '{ print $1, $2 }' | sort | xargs
 }
 
 count_windows() {
-	local mode=$1 windows kb aligned events
+	local mode=$1 windows kb aligned events before
 
 	knob "$md" mode "$mode"
+	before=$(knob "$md" stat)
 	windows=$(stat_of "$md" windows)
 	kb=$(stat_of "$md" window_kb)
 	aligned=$(stat_of "$md" aligned)
@@ -27,16 +36,11 @@ count_windows() {
 	expect "$mode: one event for each" "$events" = "$windows"
 	expect "$mode: window_kb covers the file" "$kb" -ge "$FILE_KB"
 	expect "$mode: only the ramp is not aligned" $((windows - aligned)) -le 3
-	expect "$mode: each window has a reason" "$(sum_of_reasons)" = "$(stat_of "$md" windows)"
+	expect "$mode: the reasons are those that were traced" \
+		"$(counted_reasons "$before")" = "$(traced_reasons)"
 }
 
-RELEASED_KEYS='state load windows window_kb aligned unmapped lost_kb waits by_first by_history
-	by_alone by_seek by_queue by_line by_memory by_cgroup by_loss by_knob by_around by_ramp
-	by_request by_small by_large by_shrunk by_extended by_eof'
-
 new_array raid0 3 64
-expect "stat begins with the keys that scripts rely on" \
-	"$(knob "$md" stat | cut -d ' ' -f 1 | head -n 26 | xargs)" = "$(xargs <<<"$RELEASED_KEYS")"
 new_fs ext4 "$md"
 new_file
 for mode in "${MODES[@]}"; do

@@ -53,10 +53,6 @@ sync_up_to() {
 	write_to "$md_dir/sync_max" $(($1 * 2048))
 }
 
-has_synced() {
-	[[ $(<"$md_dir/sync_completed") == "$(<"$md_dir/sync_max") /"* ]]
-}
-
 # beside_sync DESCRIPTION COMMAND...: what the command starts is held among the
 # files, and goes on together with their windows.
 beside_sync() {

@@ -6,7 +6,9 @@
  * fileio drop FILE         write FILE back and evict it from the page cache
  * fileio cached FILE       print how many pages are cached, and how many dirty
  * fileio rewrite FILE      write FILE onto itself from a sequential mapping
- * fileio advise FILE       call POSIX_FADV_WILLNEED on 4 MiB of it
+ * fileio advise FILE [OFFSET_KB KB]
+ *                          call POSIX_FADV_WILLNEED, by default on the first 4 MiB
+ * fileio heap KB           take so much anonymous memory, and end
  * fileio read FILE [OPTION...]
  *   -m METHOD   read, pread, splice, sendfile or mmap; or nowait, for reads with
  *               RWF_NOWAIT that must give EAGAIN
@@ -15,6 +17,8 @@
  *   -o KB       where to start
  *   -l KB       how much to read (default: the rest)
  *   -j KB       skip this much after each request
+ *   -B          go backwards
+ *   -n N        make N requests at scattered places of the range, none twice
  *   -p KB       first call readahead(2) for this much from the start of the file
  *   -s N        share that range out among N streams, which take turns
  *   -1          give all streams the same descriptor
@@ -47,6 +51,8 @@
 
 #define KB 1024L
 #define FILL_BYTES (64 * KB)
+/* A prime, which scatters the requests of -n. */
+#define SCATTER 48271
 #define DROP_TRIES 500
 #define DROP_PAUSE_US 10000
 
@@ -59,8 +65,8 @@ struct job {
 	const char *method, *advice;
 	off_t request, offset, length, jump, prefetch;
 	off_t drop_every, reopen_every, tail_every;
-	int streams;
-	bool one_descriptor, drop_behind, verify, windows, pause;
+	int streams, lookups;
+	bool backwards, one_descriptor, drop_behind, verify, windows, pause;
 };
 
 struct stream {
@@ -228,24 +234,33 @@ static void read_tail(int fd)
 	must(pread(fd, bytes, sizeof(bytes), file_size(fd) - (turn++ % 64 + 1) * 16 * KB), "pread");
 }
 
+/* Where in its share a stream reads, once it has read @done. */
+static off_t place_of(const struct job *job, off_t share, off_t done, off_t len)
+{
+	if (job->lookups)
+		return (done / len + 1) * SCATTER % (share / len) * len;
+	return job->backwards ? share - done - len : done;
+}
+
 static void read_streams(const char *path, const struct job *job)
 {
 	struct stream *streams = must_get(calloc(job->streams, sizeof(*streams)));
 	void *buf = must_get(malloc(job->request));
-	off_t share;
+	off_t share, total;
 
 	streams[0] = open_stream(path, job);
 	for (int i = 1; i < job->streams; i++)
 		streams[i] = job->one_descriptor ? streams[0] : open_stream(path, job);
 	share = (job->length ?: file_size(streams[0].fd) - job->offset) / job->streams;
+	total = job->lookups ? job->lookups * job->request : share;
 	if (job->pause)
 		raise(SIGSTOP);
 
-	for (off_t done = 0; done < share; done += job->request + job->jump) {
-		ssize_t len = share - done < job->request ? share - done : job->request;
+	for (off_t done = 0; done < total; done += job->request + job->jump) {
+		ssize_t len = total - done < job->request ? total - done : job->request;
 
 		for (int i = 0; i < job->streams; i++) {
-			off_t pos = job->offset + i * share + done;
+			off_t pos = job->offset + i * share + place_of(job, share, done, len);
 
 			if (must(fetch(&streams[i], job->method, buf, pos, len), path) != len)
 				errx(1, "short read at %lld", (long long)pos);
@@ -274,7 +289,7 @@ static struct job parse_job(int argc, char **argv)
 	struct job job = { .method = "read", .request = 8 * KB, .streams = 1 };
 	int option;
 
-	while ((option = getopt(argc, argv, "m:a:b:o:l:j:p:D:r:t:s:1dvwz")) != -1) {
+	while ((option = getopt(argc, argv, "m:a:b:o:l:j:p:D:r:t:s:n:1Bdvwz")) != -1) {
 		switch (option) {
 		case 'm':
 			job.method = optarg;
@@ -308,6 +323,12 @@ static struct job parse_job(int argc, char **argv)
 			break;
 		case 's':
 			job.streams = atoi(optarg);
+			break;
+		case 'n':
+			job.lookups = atoi(optarg);
+			break;
+		case 'B':
+			job.backwards = true;
 			break;
 		case '1':
 			job.one_descriptor = true;
@@ -349,14 +370,21 @@ int main(int argc, char **argv)
 	} else if (!strcmp(command, "rewrite")) {
 		rewrite(open_file(argv[2], O_RDWR));
 	} else if (!strcmp(command, "advise")) {
-		return posix_fadvise(open_file(argv[2], O_RDONLY), 0, 4096 * KB,
+		return posix_fadvise(open_file(argv[2], O_RDONLY),
+				     argc > 4 ? atoll(argv[3]) * KB : 0,
+				     argc > 4 ? atoll(argv[4]) * KB : 4096 * KB,
 				     POSIX_FADV_WILLNEED);
+	} else if (!strcmp(command, "heap")) {
+		volatile char *heap = must_get(malloc(atoll(argv[2]) * KB));
+
+		for (off_t pos = 0; pos < atoll(argv[2]) * KB; pos += 4 * KB)
+			heap[pos] = 1;
 	} else if (!strcmp(command, "read")) {
 		struct job job = parse_job(argc - 2, argv + 2);
 
 		read_streams(argv[2], &job);
 	} else {
-		errx(2, "usage: fileio fill|drop|cached|rewrite|advise|read FILE ...");
+		errx(2, "usage: fileio fill|drop|cached|rewrite|advise|heap|read FILE ...");
 	}
 	return 0;
 }

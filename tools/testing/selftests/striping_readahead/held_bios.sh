@@ -11,13 +11,6 @@ FAILSLAB=/sys/kernel/debug/failslab
 [ -d "$FAILSLAB" ] || skip_all "needs CONFIG_FAILSLAB, and debugfs mounted"
 start
 
-# hold DESCRIPTION
-hold() {
-	stall
-	gather_crowd
-	expect "$1: bios are held" "$(stat_of "$md" held_kb)" -gt 0
-}
-
 # release DESCRIPTION
 release() {
 	finish_crowd "$1"
@@ -40,6 +33,7 @@ queue_freeze() {
 	defer write_to "$scheduler" none
 	hold "a change to $1"
 	blocked freeze write_to "$scheduler" "$1"
+	lets_go "a change to $1" "${members[0]}"
 	release "a change to $1"
 	check "a change to $1 ends" has_succeeded "$blocked"
 }
@@ -62,7 +56,7 @@ turned_off() {
 	release "turning the mode off"
 }
 
-# Only allocations that may not sleep fail, and the pacer's are all such.
+# Only allocations that may not sleep fail, and the pacer's own are all such.
 failed_allocations() {
 	local faults=1000000
 
@@ -82,6 +76,8 @@ on_volume() {
 	new_dm "0 $((96 * 2048)) linear $md 0"
 	volume=$dm
 	new_crowd_files "$volume"
+	# A disk keeps its counters when it is detached.
+	EXPIRED=$(stat_of "${members[0]}" expired)
 	scenario queue_freeze mq-deadline
 	scenario queue_freeze bfq
 	scenario dm_suspend

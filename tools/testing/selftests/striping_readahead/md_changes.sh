@@ -24,17 +24,6 @@ new_busy_array() {
 	start_readers "${busy[@]}"
 }
 
-# grow DESCRIPTION COMMAND...: md itself can return a wrong block to a read
-# that races with the start of a raid5 reshape or of a change from raid4 to
-# raid0. So the readers go on through that command, but do not verify.
-grow() {
-	stop_readers "before $1"
-	VERIFY='' start_readers "${busy[@]}"
-	quietly "${@:2}"
-	halt_readers
-	start_readers "${busy[@]}"
-}
-
 add_spare() {
 	disks+=("$spare")
 	quietly mdadm "$md" --add "$spare"
@@ -75,7 +64,7 @@ check_after() {
 # reshape DESCRIPTION MDADM_OPTION...
 reshape() {
 	sync_speed 1
-	grow "$1" mdadm --grow "$md" "${@:2}"
+	quietly mdadm --grow "$md" "${@:2}"
 	check_during "during $1" reshaping
 	finish_sync
 }
@@ -128,7 +117,7 @@ level_change() {
 	finish_sync
 	expect "raid4 with parity" "$(geometry_of "$md")" = "active 64 2"
 	drop_parity
-	grow "the return to raid0" write_to "$(sysfs_dir "$md")/md/level" raid0
+	write_to "$(sysfs_dir "$md")/md/level" raid0
 	check_after "raid4 made raid0" 64 2
 }
 

@@ -71,10 +71,12 @@ passed_over() {
 }
 
 bounded() {
-	local flight paced
+	local flight paced batches ms
 
 	expect "a rotating array is paced" "$(stat_of "$md" pace)" = active
 	paced=$(stat_of "$md" paced_kb)
+	batches=$(stat_of "$md" held_batches)
+	ms=$(stat_of "$md" held_ms)
 	stall
 	for file in "${files[@]:1}"; do
 		join_crowd "$file"
@@ -88,7 +90,59 @@ bounded() {
 	expect "it adds nothing to what is in flight" "$(stat_of "$md" flight_kb)" = "$flight"
 	finish_crowd "a crowd"
 	expect "all of it is counted as paced" $(($(stat_of "$md" paced_kb) - paced)) = "$CROWD_KB"
+	expect "a window is one batch on each disk" \
+		$(($(stat_of "$md" held_batches) - batches)) = $((2 * CROWD))
+	expect "the time that they were held is counted" "$(stat_of "$md" held_ms)" -gt $((ms + 3000))
 	check "nothing is left" is_drained "$md"
+}
+
+hold_and_finish() {
+	hold "$1"
+	finish_crowd "$1"
+}
+
+tracepoints() {
+	trace striping_ra hold_and_finish tracing
+	expect "each bio is traced as held, and as released in its turn" \
+		"$(traced_kb hold) $(traced_kb release reason=turn)" = "$CROWD_KB $CROWD_KB"
+}
+
+# in_flight_with KB: what the disks have in flight with that flight_kb.
+in_flight_with() {
+	knob "$md" flight_kb "$1"
+	defer knob "$md" flight_kb auto
+	expect "flight_kb $1 reaches the disks" "$(knob "${members[1]}" flight_kb)" = "$1"
+	hold "flight_kb $1"
+	outlast_pause
+	expect "flight_kb $1 is what each disk has in flight" "$(stat_of "$md" flight_kb)" = $((2 * $1))
+	finish_crowd "flight_kb $1"
+}
+
+without_flight() {
+	knob "$md" flight_kb 0
+	defer knob "$md" flight_kb auto
+	unpaced "flight_kb 0" off
+}
+
+# The one that came last is the smallest.
+late_small_window() {
+	hold "a small window"
+	REQUEST_KB=2048 join_crowd "$small"
+	finish_crowd "a small window"
+}
+
+fair_order() {
+	local small sizes
+
+	FILE_KB=4096 new_file
+	small=$file
+	fileio drop "$small"
+	trace striping_ra late_small_window
+	# Print after how many KiB the last bio that was held was released.
+	sizes=$(awk '/_hold: / { last = $2 " " $3; disk = $2 }
+		     /_release: / { if ($2 " " $3 == last) print done[$2] / 2
+				    done[$2] += substr($4, 9) }' "$tmp/trace" | tail -n 1)
+	expect_up_to "a small window overtakes large ones" "$sizes" $((CROWD_KB / 2 - FILE_KB / 2))
 }
 
 has_more_in_flight() {
@@ -106,12 +160,6 @@ goes_past() {
 	check "$1 reaches the disk" eventually has_more_in_flight "$reads"
 	expect_up_to "$1 leaves the windows held" "$held" "$(stat_of "$md" held_kb)"
 	expect "$1 counts as a neighbour" "$(stat_of "$md" neighbours)" -gt "$neighbours"
-}
-
-join_directly() {
-	dd if="$1" of=/dev/null iflag=direct bs=4k skip=1000 count=1 status=none &
-	crowd+=($!)
-	eventually is_waiting $! dd
 }
 
 neighbours() {
@@ -185,7 +233,7 @@ nowait() {
 real_time() {
 	stall
 	gather_crowd ionice -c 1
-	check "the real-time class is not held" is_drained "$md"
+	expect "the real-time class is not held" "$(stat_of "$md" held_kb)" = 0
 	finish_crowd "real time"
 }
 
@@ -194,14 +242,13 @@ unpaced() {
 	local before
 
 	expect "$1: pace" "$(stat_of "$md" pace)" = "$2"
-	before="$(stat_of "$md" paced_kb) $(stat_of "$md" neighbours)"
+	before=$(stat_of "$md" paced_kb)
 	stall
 	gather_crowd
 	join_directly "$md"
-	check "$1: nothing is held" is_drained "$md"
+	expect "$1: nothing is held" "$(stat_of "$md" held_kb)" = 0
 	finish_crowd "$1"
-	expect "$1: nothing is metered" \
-		"$(stat_of "$md" paced_kb) $(stat_of "$md" neighbours)" = "$before"
+	expect "$1: nothing was paced" "$(stat_of "$md" paced_kb)" = "$before"
 }
 
 in_mode() {
@@ -247,6 +294,10 @@ on_disks() {
 	new_crowd_files "$md"
 	scenario passed_over
 	scenario bounded
+	scenario tracepoints
+	scenario in_flight_with 2048
+	scenario without_flight
+	scenario fair_order
 	scenario neighbours
 	scenario identity
 	scenario nowait

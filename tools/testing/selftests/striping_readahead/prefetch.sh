@@ -51,6 +51,28 @@ done
 largest_window cold_read "$file" -a random -p 4096 -b 256 -l 4096
 expect "until it has read them for a while" "$window" -gt $((2 * usual))
 
+# after_hints [OPTION...]: in a new cgroup, whose habit is new, one process asks
+# for a range and another reads it like that, if at all. Sets $window.
+after_hints() {
+	local round
+
+	new_cgroup 256
+	for round in 1 2 3 4; do
+		in_cgroup fileio advise "$file" $((round * 8192)) 4096
+		(($# == 0)) || fileio read "$file" -o $((round * 8192)) -l 4096 "$@"
+		# The kernel looks after five seconds.
+		((round == 4)) || sleep 5.1
+	done
+	largest_window in_cgroup fileio advise "$file" 49152 16384
+}
+
+fileio drop "$file"
+scenario after_hints
+expect_up_to "hints that nobody reads at all are believed less" "$window" 8192
+fileio drop "$file"
+scenario after_hints -m mmap -a random -b 64
+expect "those that are used through a mapping are still believed" "$window" = 16384
+
 touch_pieces
 expect_up_to "scattered faults read less than half of what stock reads" \
 	"$(cached_kb_of "$file")" $((stock_pieces / 2))

@@ -10,7 +10,7 @@ start
 ROUNDS=600
 WORDS=(auto off basic extended adaptive AUTO nan 0x10 010 +4 1e3 %s%n '' ' ' $'4\n4')
 declare -A LIMIT=([strip_kb]=262144 [threshold]=65535 [factor]=4096 [kb]=262144
-		  [disks]=4096 [offset_kb]=262144)
+		  [disks]=4096 [offset_kb]=262144 [flight_kb]=262144)
 
 pick_value() {
 	case $((RANDOM % 8)) in

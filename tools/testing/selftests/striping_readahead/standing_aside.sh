@@ -41,11 +41,8 @@ reasons() {
 
 read_past_error() {
 	check "a bad sector fails its read" fails fileio read - -b 64 -l 2048 <&3
-	fileio read - -b 64 -o 2048 -l 2048 <&3
-}
-
-fails() {
-	! "$@" 2>/dev/null
+	count_stat "$dm" windows fileio read - -b 64 -o 2048 -l 2048 <&3
+	expect "after it, that open file gets no window of ours" "$count" = 0
 }
 
 bad_sector() {

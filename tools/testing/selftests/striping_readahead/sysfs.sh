@@ -60,6 +60,8 @@ check "factor accepts its range, and auto" accepts factor 1 4096
 check "kb accepts its range, and auto" accepts kb 4 262144
 check "disks accepts its range, and auto" accepts disks 1 4096
 check "offset_kb accepts its range, and auto" accepts offset_kb 0 20 262144
+check "flight_kb accepts its range, and auto" accepts flight_kb 0 1 262144
+check "flight_kb rejects the rest" rejects flight_kb 262145 4294967300
 check "strip_kb rejects the rest" rejects strip_kb 1 6 262148 4294967360
 check "threshold rejects the rest" rejects threshold 65536 4294967297
 check "factor rejects the rest" rejects factor 0 4097 4294967297
@@ -79,7 +81,7 @@ reads_back() {
 	knob "$md" "$name" AUTO && [ "$(all_knobs)" = "$defaults" ]
 }
 
-for name in strip_kb kb offset_kb; do
+for name in strip_kb kb offset_kb flight_kb; do
 	check "$name takes units" reads_back "$name" 512K 512 4M 4096 64k 64 2MiB 2048 8kB 8
 	check "$name rejects other units, and too much" rejects "$name" 1G 257M 4194305M K 4KK '4 K'
 done

@@ -4,7 +4,7 @@
 # its removal. This file needs no other, only a directory in $tmp.
 
 PREFIX=striping_aware_read_ahead_
-KNOBS=(strip_kb threshold factor kb disks offset_kb mode)
+KNOBS=(strip_kb threshold factor kb disks offset_kb flight_kb mode)
 DISK_MB=64
 # An array gets the first free number from here on.
 MD_MINOR=100

@@ -177,6 +177,10 @@ check_modes() {
 	knob "$device" mode auto
 }
 
+fails() {
+	! "$@" 2>/dev/null
+}
+
 # Set $file to a new, contiguous file of $FILE_KB in $mnt.
 new_file() {
 	file=$mnt/file$((++serial))

@@ -15,6 +15,7 @@ new_valves() {
 
 	valves=() members=()
 	new_disks "$1"
+	bare=("${disks[@]}")
 	for member in "${disks[@]}"; do
 		new_dm "0 $((DISK_MB * 2048)) linear $member 0"
 		valves+=("$dm")
@@ -29,6 +30,13 @@ new_valved_array() {
 	new_md "$1" "$3" "${members[@]}"
 	# Marking the array clean would keep every member busy with a write.
 	[ "$1" = raid0 ] || echo 0 >"$(sysfs_dir "$md")/md/safe_mode_delay"
+}
+
+# set_delay INDEX MS: each read of that member takes so much longer.
+set_delay() {
+	dmsetup reload "${valves[$1]}" \
+		--table "0 $((DISK_MB * 2048)) delay ${bare[$1]} 0 $2 ${bare[$1]} 0 0"
+	dmsetup resume "${valves[$1]}"
 }
 
 # new_files COUNT: set $files.
@@ -105,6 +113,19 @@ gather_crowd() {
 	done
 }
 
+# join_directly DEVICE [BLOCK]
+join_directly() {
+	dd if="$1" of=/dev/null iflag=direct bs=4k skip="${2:-1000}" count=1 status=none &
+	crowd+=($!)
+	eventually is_waiting $! dd
+}
+
+# After "trace striping_ra": traced_kb EVENT [PATTERN]
+traced_kb() {
+	grep "striping_ra_$1: .*${2-}" "$tmp/trace" |
+		awk -F 'sectors=' '{ sum += $2 } END { print sum / 2 }' || true
+}
+
 # finish_crowd DESCRIPTION
 finish_crowd() {
 	unstall
@@ -128,6 +149,25 @@ is_drained() {
 	for device; do
 		stat_is "$device" held_kb = 0 && stat_is "$device" flight_kb = 0 || return
 	done
+}
+
+# hold DESCRIPTION
+hold() {
+	stall
+	gather_crowd
+	expect "$1: bios are held" "$(stat_of "$md" held_kb)" -gt 0
+}
+
+# lets_go DESCRIPTION DEVICE: it comes to hold nothing, and not for having waited.
+lets_go() {
+	eventually stat_is "$2" held_kb = 0 || true
+	expect "$1: what is held goes at once" \
+		"$(stat_of "$2" held_kb) $(stat_of "$2" expired)" = "0 ${EXPIRED:-0}"
+}
+
+# md has come as far as sync_max lets it.
+has_synced() {
+	[[ $(<"$md_dir/sync_completed") == "$(<"$md_dir/sync_max") /"* ]]
 }
 
 # Print the reads that the members' drivers have.
