@@ -6,6 +6,7 @@ Try it
   shell         a prompt in the patched guest, with an array mounted
   bench         run the headline benchmarks (BENCH_ARGS=--help lists the options)
   deb           build a Debian kernel package with the series (DEB_ARGS)
+  deb-sarastat  build only sarastat's package; needs no kernel source
   deb-again     build it as before, from the newest source
 
 Test it
@@ -44,8 +45,8 @@ override KERNEL_TREE := $(call expand_home,$(KERNEL_TREE))
 override SARA_CACHE := $(call expand_home,$(SARA_CACHE))
 export KERNEL KERNEL_SRC KERNEL_TREE SARA_CACHE
 
-.PHONY: help demo shell bench deb deb-again test kunit lint torture mutants build-matrix \
-	check-deb check-trixie fold tree export build packages clean
+.PHONY: help demo shell bench deb deb-sarastat deb-again test kunit lint torture mutants \
+	build-matrix check-deb check-trixie fold tree export build packages clean
 .NOTPARALLEL:
 .SILENT:
 
@@ -66,6 +67,10 @@ bench: build
 deb:
 	scripts/packages build deb
 	scripts/deb $(DEB_ARGS)
+
+deb-sarastat:
+	scripts/packages sarastat
+	scripts/deb --sarastat $(DEB_ARGS)
 
 deb-again:
 	scripts/deb --again $(DEB_ARGS)

@@ -18,6 +18,7 @@ new_raid5() {
 	spare=$disk
 	new_valved_array raid5 3 512
 	new_crowd_files "$md"
+	split_twice
 	md_dir=$(sysfs_dir "$md")/md
 	write_to "$md_dir/sync_speed_min" 1000000
 	write_to "$md_dir/stripe_cache_size" 1024

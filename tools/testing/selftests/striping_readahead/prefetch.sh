@@ -70,7 +70,7 @@ fileio drop "$file"
 scenario after_hints
 expect_up_to "hints that nobody reads at all are believed less" "$window" 8192
 fileio drop "$file"
-scenario after_hints -m mmap -a random -b 64
+scenario after_hints -m mmap -b 64
 expect "those that are used through a mapping are still believed" "$window" = 16384
 
 touch_pieces

@@ -134,6 +134,7 @@ round() {
 	tell_md sync_speed_min 1000000
 	[[ $level != raid[56] ]] || tell_md stripe_cache_size 1024
 	new_crowd_files "$md"
+	[[ $level != raid[56] ]] || split_twice
 	new_cgroup 256
 	while ((${#steps[@]})); do
 		index=$((RANDOM % ${#steps[@]}))

@@ -165,6 +165,11 @@ lets_go() {
 		"$(stat_of "$2" held_kb) $(stat_of "$2" expired)" = "0 ${EXPIRED:-0}"
 }
 
+# With 512 KiB chunks, a bio of 1 MiB is then cut to the limit, and each part again.
+split_twice() {
+	write_to "$(sysfs_dir "$md")/queue/max_sectors_kb" 768
+}
+
 # md has come as far as sync_max lets it.
 has_synced() {
 	[[ $(<"$md_dir/sync_completed") == "$(<"$md_dir/sync_max") /"* ]]
