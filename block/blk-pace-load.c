@@ -3,8 +3,9 @@
  * Follows the I/O that passes a pacer, without touching its bios.
  *
  * An I/O *costs* its size and one seek size.  The *load* is the cost in flight,
- * as a mean over half a second.  A *neighbour* is an I/O that somebody waits for.
- * An I/O for which memory is lacking goes unseen.
+ * as a mean over half a second.  Foreign I/O counts up to a ceiling, so that a
+ * short burst, however deep, is no load.  A *neighbour* is an I/O that somebody
+ * waits for.  An I/O for which memory is lacking goes unseen.
  *
  * Flash under a hypervisor says that it rotates, so small reads are also timed.
  */
@@ -40,9 +41,11 @@ struct other_io {
 static u64 mean_now(const struct blk_pace_load *load, int kind, unsigned long now)
 {
 	unsigned int age = min_t(unsigned long, now - load->mean_at, MEAN_JIFFIES);
+	u64 cost = load->cost[kind];
 
-	return div_u64(load->mean[kind] * (MEAN_JIFFIES - age) + load->cost[kind] * age,
-		       MEAN_JIFFIES);
+	if (kind == BLK_PACE_FOREIGN)
+		cost = min(cost, load->ceiling);
+	return div_u64(load->mean[kind] * (MEAN_JIFFIES - age) + cost * age, MEAN_JIFFIES);
 }
 
 /* Call before the cost changes. */
@@ -56,7 +59,7 @@ static void update_means(struct blk_pace_load *load)
 }
 
 void blk_pace_load_start(struct blk_pace_load *load, const void *key, struct bio *bio,
-			 bool meets_windows)
+			 bool meets_windows, u64 ceiling)
 {
 	bool waited_for = op_is_sync(bio->bi_opf) &&
 			  IOPRIO_PRIO_CLASS(bio->bi_ioprio) != IOPRIO_CLASS_IDLE;
@@ -78,6 +81,7 @@ void blk_pace_load_start(struct blk_pace_load *load, const void *key, struct bio
 
 	guard(spinlock_irqsave)(&load->lock);
 	update_means(load);
+	load->ceiling = ceiling;
 	load->cost[io->kind] += io->cost;
 	hash_add(load->ios, &io->node, (unsigned long)key);
 	WRITE_ONCE(load->nr_ios, load->nr_ios + 1);
@@ -158,10 +162,10 @@ struct blk_pace_sample blk_pace_load_sample(struct blk_pace_load *load)
 	return sample;
 }
 
-/* For a disk that may be another one now, as a loop device is. */
 void blk_pace_load_forget(struct blk_pace_load *load)
 {
 	guard(spinlock_irqsave)(&load->lock);
+	memset(load->mean, 0, sizeof(load->mean));
 	load->slow_share = 0;
 	load->sought_at = jiffies - SOUGHT_JIFFIES;
 }

@@ -20,7 +20,8 @@ enum { BLK_PACE_YOUNG, BLK_PACE_FOREIGN, BLK_PACE_NR_KINDS };
  * @nr_ios: How many that is.  Also read without the lock.
  * @neighbours: Those of them that somebody waits for, oldest first.
  * @cost: The cost of each kind in flight, in sectors.
- * @mean: Its recent mean, as of @mean_at.
+ * @ceiling: The most that the foreign cost counts for.
+ * @mean: The recent mean of each, as of @mean_at.
  * @mean_at: In jiffies.
  * @late_at: When a neighbour last finished late, in jiffies.
  * @slow_share: The share of recent small reads that took as long as a seek.
@@ -34,6 +35,7 @@ struct blk_pace_load {
 	unsigned int nr_ios;
 	struct list_head neighbours;
 	u64 cost[BLK_PACE_NR_KINDS];
+	u64 ceiling;
 	u64 mean[BLK_PACE_NR_KINDS];
 	unsigned long mean_at;
 	unsigned long late_at;
@@ -66,7 +68,7 @@ struct blk_pace_sample {
 void blk_pace_load_init(struct blk_pace_load *load);
 void blk_pace_load_forget(struct blk_pace_load *load);
 void blk_pace_load_start(struct blk_pace_load *load, const void *key, struct bio *bio,
-			 bool meets_windows);
+			 bool meets_windows, u64 ceiling);
 bool blk_pace_load_end(struct blk_pace_load *load, const void *key);
 struct blk_pace_sample blk_pace_load_sample(struct blk_pace_load *load);
 

@@ -80,6 +80,7 @@ struct blk_pace {
 /* blk-pace.c */
 void blk_pace_init(struct gendisk *disk);
 void blk_pace_exit(struct gendisk *disk);
+void blk_pace_forget(struct gendisk *disk);
 void blk_pace_set_arbiter(struct gendisk *disk, enum blk_pace_arbiter who, bool on);
 void blk_pace_note_reader(struct gendisk *disk, u32 rank);
 void blk_pace_freeze(struct request_queue *q);

@@ -62,7 +62,7 @@ int blk_striping_link(struct gendisk *disk, struct block_device *lower)
 
 	if (flight_kb != BLK_STRIPING_AUTO)
 		blk_striping_set_knob(lower->bd_disk, BLK_STRIPING_FLIGHT_KB, flight_kb);
-	blk_pace_load_forget(&lower->bd_disk->striping->pace.load);
+	blk_pace_forget(lower->bd_disk);
 	get_device(&lower->bd_device);
 	member->bdev = lower;
 	spin_lock(&members_lock);

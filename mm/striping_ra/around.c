@@ -62,7 +62,7 @@ static bool read_in_bulk(struct striping_ra *sra)
 	    !striping_ra_uses(STRIPING_RA_USE_AROUND))
 		return false;
 
-	size = adaptive_ra_extra(sra, DENSE_SEEKS);
+	size = adaptive_ra_extra(sra, DENSE_SEEKS, STRIPING_RA_BY_AROUND);
 	if (size <= sra->last.ra_pages)
 		return false;
 	start = rounddown(sra->index, size);

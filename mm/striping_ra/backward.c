@@ -45,7 +45,7 @@ bool adaptive_ra_backward(struct striping_ra *sra)
 	/* A fault may have skipped some pages. */
 	if (!striping_ra_hinted(sra, STRIPING_RA_READ))
 		end = min(sra->last.start, sra->file_end);
-	size = min3(size, adaptive_ra_extra(sra, MOST_SEEKS),
+	size = min3(size, adaptive_ra_extra(sra, MOST_SEEKS, STRIPING_RA_BY_BACKWARD),
 		    striping_ra_memory(sra)->spare / SPARE_SHARE);
 	start = end - min(end, size);
 	if (start >= sra->index || !striping_ra_open(sra, start))

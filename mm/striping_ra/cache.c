@@ -1,7 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0
 /* What the page cache tells of a stream whose state is lost or shared. */
-#include <linux/swap.h>
-
+#include "../internal.h"
 #include "cache.h"
 
 /* How many cached pages, up to @max, lie right before @index? */

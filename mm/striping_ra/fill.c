@@ -56,7 +56,8 @@ static bool should_fill(struct striping_ra *sra, pgoff_t start, struct slot *slo
 	struct address_space *mapping = sra->ractl->mapping;
 
 	if (slot->misses % SURVEY_MISSES || !ra_region_pays(region) ||
-	    !sra->info.stack.pace.seeks || adaptive_ra_extra(sra, REGION_SEEKS) < region->size)
+	    !sra->info.stack.pace.seeks ||
+	    adaptive_ra_extra(sra, REGION_SEEKS, STRIPING_RA_BY_FILL) < region->size)
 		return false;
 
 	/* Whatever comes of it, the next fill has to be earned afresh. */

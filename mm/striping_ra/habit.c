@@ -65,7 +65,7 @@ static u32 key_of(const struct file *file, bool hints)
 
 #ifdef CONFIG_MEMCG
 	scoped_guard(rcu)
-		memcg = hash32_ptr(mem_cgroup_from_task(current));
+		memcg = task_css(current, memory_cgrp_id)->serial_nr;
 #endif
 	/* Probes of the raw device say nothing about the readers of its files. */
 	return jhash_3words(__kuid_val(cred->fsuid), memcg, inode_to_bdi(inode)->id,

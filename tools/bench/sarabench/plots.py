@@ -204,6 +204,22 @@ def steps(outcome: Outcome) -> Figure:
                    "streams, and leaves again")
 
 
+def trade_off(outcome: Outcome) -> Figure:
+    """What the streams get, against what the load beside them waits."""
+    figure = Figure(figsize=(8, 4.5))
+    axes = figure.subplots()
+    for policy in filter(outcome.finished,
+                         (*policies.STOCK, targets.SUBJECT)):
+        axes.plot(scores.party(outcome, policy, 1, "p99_ms"),
+                  scores.party(outcome, policy, 0, "mb_s"),
+                  **_style(policy) | {"linestyle": "", "markersize": 12})
+    axes.margins(0.1)
+    axes.set(xlabel="99% of the small reads wait less than this, in ms",
+             ylabel="MB/s of the streams", xlim=(0, None), ylim=(0, None))
+    axes.grid(alpha=0.25)
+    return _finish(figure, f"{outcome.cell.title}: up and left is better")
+
+
 def save(figure: Figure, path: Path, modelled: bool) -> None:
     if modelled:
         figure.text(0.99, 1 - 0.1 / figure.get_figheight(),

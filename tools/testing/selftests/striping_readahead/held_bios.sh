@@ -25,6 +25,11 @@ blocked() {
 	eventually grep -Eq "$1" "/proc/$blocked/wchan"
 }
 
+# The files of a queue that is being frozen cannot be read.
+has_let_go() {
+	stat_is "$md" held_kb = "$(stat_of "${members[1]}" held_kb)"
+}
+
 # A change of scheduler freezes the queue.
 queue_freeze() {
 	local scheduler
@@ -33,7 +38,10 @@ queue_freeze() {
 	defer write_to "$scheduler" none
 	hold "a change to $1"
 	blocked freeze write_to "$scheduler" "$1"
-	lets_go "a change to $1" "${members[0]}"
+	eventually has_let_go || true
+	expect "a change to $1: what is held goes at once" \
+		"$(stat_of "$md" held_kb) $(stat_of "$md" expired)" = \
+		"$(stat_of "${members[1]}" held_kb) $EXPIRED"
 	release "a change to $1"
 	check "a change to $1 ends" has_succeeded "$blocked"
 }
@@ -77,7 +85,7 @@ on_volume() {
 	volume=$dm
 	new_crowd_files "$volume"
 	# A disk keeps its counters when it is detached.
-	EXPIRED=$(stat_of "${members[0]}" expired)
+	EXPIRED=$(stat_of "$md" expired)
 	scenario queue_freeze mq-deadline
 	scenario queue_freeze bfq
 	scenario dm_suspend

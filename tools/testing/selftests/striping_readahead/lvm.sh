@@ -33,6 +33,7 @@ volume() {
 	new_vg "${disks[@]}"
 	new_lv --type "$1" --stripes "$2" --stripesize 64k --size 18m
 	[ "$1" = striped ] || eventually in_sync
+	eventually stat_is "$lv" pace != busy
 	check_stack "LVM $1" "$lv" 64 "$4"
 }
 

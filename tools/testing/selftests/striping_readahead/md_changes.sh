@@ -42,12 +42,19 @@ finish_sync() {
 	sync_speed 1000000
 	mdadm --wait "$md" || true
 	eventually in_state active || true
+	eventually stat_is "$md" pace != busy
 }
 
 # check_during DESCRIPTION STATE
 check_during() {
 	expect "$1: alignment" "$(stat_of "$md" alignment)" = "$2"
-	expect_sized "$1" "$md" "$file" -v
+	if [[ $1 == *raid10* && $(<"$(sysfs_dir "$md")/md/sync_action") != idle ]]; then
+		eventually stat_is "$md" pace = busy
+		count_stat "$md" left_busy largest_window cold_read "$file" -v -b 64
+		expect "$1: windows stay out of the barriers' way" "$window $((count > 0))" = "0 1"
+	else
+		expect_sized "$1" "$md" "$file" -v
+	fi
 	knob "$md" mode extended
 	expect "$1, extended: state" "$(stat_of "$md" state)" = "$2"
 	expect_stock_windows "$1, extended" "$md" "$file"

@@ -131,18 +131,23 @@ late_small_window() {
 	finish_crowd "a small window"
 }
 
+# The large windows are four times the small one, so no sweep takes them together.
 fair_order() {
-	local small sizes
+	local CROWD=3 FILE_KB=16384 small before
 
+	new_valved_array raid0 2 512
+	new_crowd_files "$md"
+	knob "$md" flight_kb 2048
 	FILE_KB=4096 new_file
 	small=$file
 	fileio drop "$small"
 	trace striping_ra late_small_window
 	# Print after how many KiB the last bio that was held was released.
-	sizes=$(awk '/_hold: / { last = $2 " " $3; disk = $2 }
+	before=$(awk '/_hold: / { last = $2 " " $3; disk = $2 }
 		     /_release: / { if ($2 " " $3 == last) print done[$2] / 2
 				    done[$2] += substr($4, 9) }' "$tmp/trace" | tail -n 1)
-	expect_up_to "a small window overtakes large ones" "$sizes" $((CROWD_KB / 2 - FILE_KB / 2))
+	expect_up_to "a small window waits only for the large one that is leaving" \
+		"$before" $((FILE_KB / 2 + 2048))
 }
 
 has_more_in_flight() {
@@ -297,7 +302,6 @@ on_disks() {
 	scenario tracepoints
 	scenario in_flight_with 2048
 	scenario without_flight
-	scenario fair_order
 	scenario neighbours
 	scenario identity
 	scenario nowait
@@ -326,6 +330,7 @@ mirrors() {
 }
 
 scenario on_disks
+scenario fair_order
 scenario on_flash
 scenario flash_member
 scenario mirrors

@@ -63,15 +63,27 @@ after_hints() {
 		# The kernel looks after five seconds.
 		((round == 4)) || sleep 5.1
 	done
+	ask_for_much
+}
+
+ask_for_much() {
 	largest_window in_cgroup fileio advise "$file" 49152 16384
 }
 
+without_hints() {
+	new_cgroup 256
+	ask_for_much
+}
+
+fileio drop "$file"
+scenario without_hints
+believed=$window
 fileio drop "$file"
 scenario after_hints
-expect_up_to "hints that nobody reads at all are believed less" "$window" 8192
+expect_up_to "hints that nobody reads at all are believed less" "$window" $((believed / 2))
 fileio drop "$file"
 scenario after_hints -m mmap -b 64
-expect "those that are used through a mapping are still believed" "$window" = 16384
+expect "those that are used through a mapping are still believed" "$window" -ge "$believed"
 
 touch_pieces
 expect_up_to "scattered faults read less than half of what stock reads" \

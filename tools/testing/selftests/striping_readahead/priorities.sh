@@ -61,7 +61,7 @@ beside() {
 	while [ -e "$tmp/busy" ]; do
 		in_cgroup "${@:2}" fileio read "$other" -v -b 64 -a random -d -l 1024
 	done &
-	defer wait $!
+	defer eventually has_exited $!
 	defer rm "$tmp/busy"
 	new_cgroup 256
 }

@@ -41,15 +41,6 @@ read_all() {
 	done
 }
 
-# Windows that queue behind these reads pile up, even if the CPU is slow.
-occupy_disks() {
-	local member
-
-	for member in "${members[@]}"; do
-		dd if="$member" of=/dev/null iflag=direct bs=48M count=1 2>/dev/null &
-	done
-}
-
 # Set $victim to a disk that holds enough to outlast the unplugging.
 find_backlog() {
 	for victim in "${members[@]}"; do
@@ -74,14 +65,14 @@ on_driver() {
 	expect "$what: the windows were paced" "$(stat_of "$md" paced_kb)" -ge "$CROWD_KB"
 
 	drop_files
-	occupy_disks
+	# Windows then pile up, even if the CPU is slow.
+	knob "$md" flight_kb 512
 	read_all
 	check "$what: a disk has bios held" eventually find_backlog
 	echo 1 >"$(sysfs_dir "$victim")/device/delete"
 	await_crowd "$what, unplugged"
 	expect "$what: md has noticed" "$(<"$(sysfs_dir "$md")/md/degraded")" = 1
 	check "$what: nothing is left" eventually is_drained "$md"
-	wait
 }
 
 scenario on_driver ahci raid5
