@@ -3,9 +3,10 @@
  * Follows the I/O that passes a pacer, without touching its bios.
  *
  * An I/O *costs* its size and one seek size.  The *load* is the cost in flight,
- * as a mean over half a second.  Foreign I/O counts up to a ceiling, so that a
- * short burst, however deep, is no load.  A *neighbour* is an I/O that somebody
- * waits for.  An I/O for which memory is lacking goes unseen.
+ * as a mean over half a second, and the *work* is the cost that has ended in that
+ * time.  Foreign load counts up to a ceiling, so that a short burst, however deep,
+ * is none.  A *neighbour* is an I/O that somebody waits for.  An I/O for which
+ * memory is lacking goes unseen.
  *
  * Flash under a hypervisor says that it rotates, so small reads are also timed.
  */
@@ -38,14 +39,18 @@ struct other_io {
 	bool counts_late;
 };
 
-static u64 mean_now(const struct blk_pace_load *load, int kind, unsigned long now)
+static struct blk_pace_mean mean_now(const struct blk_pace_load *load, int kind, unsigned long now)
 {
 	unsigned int age = min_t(unsigned long, now - load->mean_at, MEAN_JIFFIES);
+	const struct blk_pace_mean *mean = &load->mean[kind];
 	u64 cost = load->cost[kind];
 
 	if (kind == BLK_PACE_FOREIGN)
 		cost = min(cost, load->ceiling);
-	return div_u64(load->mean[kind] * (MEAN_JIFFIES - age) + cost * age, MEAN_JIFFIES);
+	return (struct blk_pace_mean) {
+		.load = div_u64(mean->load * (MEAN_JIFFIES - age) + cost * age, MEAN_JIFFIES),
+		.work = div_u64(mean->work * (MEAN_JIFFIES - age), MEAN_JIFFIES),
+	};
 }
 
 /* Call before the cost changes. */
@@ -127,6 +132,7 @@ bool blk_pace_load_end(struct blk_pace_load *load, const void *key)
 
 	update_means(load);
 	load->cost[io->kind] -= io->cost;
+	load->mean[io->kind].work += io->cost;
 	hash_del(&io->node);
 	WRITE_ONCE(load->nr_ios, load->nr_ios - 1);
 	neighbour = !list_empty(&io->neighbours);
@@ -143,23 +149,21 @@ bool blk_pace_load_end(struct blk_pace_load *load, const void *key)
 
 struct blk_pace_sample blk_pace_load_sample(struct blk_pace_load *load)
 {
-	struct blk_pace_sample sample;
 	struct other_io *oldest;
 	unsigned long now;
 
 	guard(spinlock_irqsave)(&load->lock);
 	now = jiffies;
 	oldest = list_first_entry_or_null(&load->neighbours, struct other_io, neighbours);
-	sample = (struct blk_pace_sample) {
+	return (struct blk_pace_sample) {
 		.foreign = mean_now(load, BLK_PACE_FOREIGN, now),
+		.young = mean_now(load, BLK_PACE_YOUNG, now),
 		.late = oldest && time_after_eq(now, oldest->due),
 		.wary = now - load->late_at < WARY_JIFFIES,
 		.seeks = now - load->sought_at < SOUGHT_JIFFIES,
 		.nr_neighbours = load->nr_neighbours,
 		.nr_late = load->nr_late,
 	};
-	sample.all = sample.foreign + mean_now(load, BLK_PACE_YOUNG, now);
-	return sample;
 }
 
 void blk_pace_load_forget(struct blk_pace_load *load)

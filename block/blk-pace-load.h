@@ -13,6 +13,12 @@ enum {
 /* Readahead's own I/O that is not paced, and everything else. */
 enum { BLK_PACE_YOUNG, BLK_PACE_FOREIGN, BLK_PACE_NR_KINDS };
 
+/* In sectors of cost. */
+struct blk_pace_mean {
+	u64 load;
+	u64 work;
+};
+
 /**
  * struct blk_pace_load - The I/O that passes a pacer, see blk-pace-load.c.
  * @lock: For all fields.
@@ -21,7 +27,7 @@ enum { BLK_PACE_YOUNG, BLK_PACE_FOREIGN, BLK_PACE_NR_KINDS };
  * @neighbours: Those of them that somebody waits for, oldest first.
  * @cost: The cost of each kind in flight, in sectors.
  * @ceiling: The most that the foreign cost counts for.
- * @mean: The recent mean of each, as of @mean_at.
+ * @mean: The load and work of each, as of @mean_at.
  * @mean_at: In jiffies.
  * @late_at: When a neighbour last finished late, in jiffies.
  * @slow_share: The share of recent small reads that took as long as a seek.
@@ -36,7 +42,7 @@ struct blk_pace_load {
 	struct list_head neighbours;
 	u64 cost[BLK_PACE_NR_KINDS];
 	u64 ceiling;
-	u64 mean[BLK_PACE_NR_KINDS];
+	struct blk_pace_mean mean[BLK_PACE_NR_KINDS];
 	unsigned long mean_at;
 	unsigned long late_at;
 	unsigned int slow_share;
@@ -47,8 +53,8 @@ struct blk_pace_load {
 
 /**
  * struct blk_pace_sample - The load at one moment.
- * @foreign: The mean cost in flight, in sectors, of I/O that is not readahead's.
- * @all: The same with readahead's own.
+ * @foreign: The I/O that is not readahead's.
+ * @young: Readahead's own that is not paced.
  * @late: A neighbour is late now.
  * @wary: One has lately finished late, so more are expected.
  * @seeks: The disk has lately been seen to seek.
@@ -56,8 +62,8 @@ struct blk_pace_load {
  * @nr_late: Likewise.
  */
 struct blk_pace_sample {
-	u64 foreign;
-	u64 all;
+	struct blk_pace_mean foreign;
+	struct blk_pace_mean young;
 	bool late;
 	bool wary;
 	bool seeks;

@@ -32,7 +32,7 @@ void blk_striping_stacks_changed(void)
 	atomic_inc(&version);
 }
 
-static void for_each_below(struct gendisk *disk, blk_striping_disk_fn *fn, int arg, int depth)
+static void apply_below(struct gendisk *disk, blk_striping_disk_fn *fn, int arg, int depth)
 {
 	struct member *member;
 
@@ -41,7 +41,7 @@ static void for_each_below(struct gendisk *disk, blk_striping_disk_fn *fn, int a
 	disk->striping->walk = walks;
 	fn(disk, arg);
 	list_for_each_entry(member, &disk->striping->members, list)
-		for_each_below(member->bdev->bd_disk, fn, arg, depth + 1);
+		apply_below(member->bdev->bd_disk, fn, arg, depth + 1);
 }
 
 /* Call @fn, which must not sleep, for @disk and each device below.  Not in interrupts. */
@@ -49,7 +49,7 @@ void blk_striping_for_each(struct gendisk *disk, blk_striping_disk_fn *fn, int a
 {
 	guard(spinlock)(&members_lock);
 	walks++;
-	for_each_below(disk, fn, arg, 0);
+	apply_below(disk, fn, arg, 0);
 }
 
 int blk_striping_link(struct gendisk *disk, struct block_device *lower)

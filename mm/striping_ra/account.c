@@ -7,6 +7,9 @@
 #define CREATE_TRACE_POINTS
 #include <trace/events/striping_ra.h>
 
+/* Memory that was short will be so again. */
+#define LOSING_JIFFIES	(60 * HZ)
+
 /* A volume's windows count for its array too. */
 static int devices_of(const struct striping_ra *sra, struct striping_ra_device *devices[2])
 {
@@ -28,6 +31,22 @@ void striping_ra_count(const struct striping_ra *sra, unsigned int counter,
 
 	for (int i = devices_of(sra, devices); i--; )
 		atomic64_add(amount, &devices[i]->counters[counter]);
+}
+
+void striping_ra_note_loss(const struct striping_ra *sra)
+{
+	struct striping_ra_device *device = striping_ra_device(sra->bdi);
+
+	if (device)
+		WRITE_ONCE(device->lost_at, jiffies ?: ULONG_MAX);
+}
+
+bool striping_ra_is_losing(const struct striping_ra *sra)
+{
+	struct striping_ra_device *device = striping_ra_device(sra->bdi);
+	unsigned long lost_at = device ? READ_ONCE(device->lost_at) : 0;
+
+	return lost_at && jiffies - lost_at < LOSING_JIFFIES;
 }
 
 void striping_ra_skip(const struct striping_ra *sra, const char *reason)

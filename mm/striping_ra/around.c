@@ -17,9 +17,11 @@ enum {
 	MAX_FAR_FAULTS	= 4,
 	/* Less than this saves a disk no time. */
 	LEAST_PAGES	= SZ_256K >> PAGE_SHIFT,
-	/* With 1/4 of a file fetched piecemeal, the rest is cheaper in bulk. */
+	/* With 1/4 of a file fetched piecemeal, the rest is cheaper in bulk... */
 	DENSE_SHARE	= 4,
-	DENSE_SEEKS	= 2,
+	/* ...and sooner, if its program uses what lies around its faults. */
+	USED_SHARE	= 12,
+	DENSE_SEEKS	= 4,
 };
 
 /* Did the fault run off either end of a window that was cut down? */
@@ -46,19 +48,21 @@ static unsigned int count_far_faults(const struct striping_ra *sra)
 	return min(far + 1, MAX_FAR_FAULTS);
 }
 
-static bool is_dense(const struct striping_ra *sra)
+static bool is_dense(const struct striping_ra *sra, unsigned int far)
 {
+	unsigned int share = far < FAR_FAULTS ? USED_SHARE : DENSE_SHARE;
+
 	/* An estimate will do. */
-	return data_race(sra->ractl->mapping->nrpages) >= sra->file_end / DENSE_SHARE;
+	return data_race(sra->ractl->mapping->nrpages) >= sra->file_end / share;
 }
 
-static bool read_in_bulk(struct striping_ra *sra)
+static bool read_in_bulk(struct striping_ra *sra, unsigned int far)
 {
 	unsigned int clean;
 	unsigned long size;
 	pgoff_t start;
 
-	if (!is_dense(sra) || sra->file_end > striping_ra_memory(sra)->spare / 2 ||
+	if (!is_dense(sra, far) || sra->file_end > striping_ra_memory(sra)->spare / 2 ||
 	    !striping_ra_uses(STRIPING_RA_USE_AROUND))
 		return false;
 
@@ -81,7 +85,7 @@ static bool should_shrink(struct striping_ra *sra, unsigned int far)
 		return false;
 	if (sra->file_end > striping_ra_memory(sra)->room)
 		return true;
-	return far >= FAR_FAULTS && !is_dense(sra);
+	return far >= FAR_FAULTS && !is_dense(sra, far);
 }
 
 static void choose_window(struct striping_ra *sra)
@@ -117,7 +121,7 @@ bool adaptive_ra_around(struct striping_ra *sra, bool given_up)
 	/* mm/filemap.c has given read-around up. */
 	if (given_up)
 		return false;
-	if (read_in_bulk(sra))
+	if (read_in_bulk(sra, far))
 		return true;
 
 	if (should_shrink(sra, far) && striping_ra_open(sra, sra->index)) {

@@ -135,6 +135,8 @@ void striping_ra_trim(struct striping_ra *sra);
 /* account.c */
 void striping_ra_count(const struct striping_ra *sra, unsigned int counter,
 		       unsigned int amount);
+void striping_ra_note_loss(const struct striping_ra *sra);
+bool striping_ra_is_losing(const struct striping_ra *sra);
 void striping_ra_skip(const struct striping_ra *sra, const char *reason);
 unsigned int striping_ra_load(const struct striping_ra *sra);
 void striping_ra_sample_load(const struct striping_ra *sra);

@@ -31,6 +31,7 @@ enum striping_ra_counter {
  * @counters: For the stat file.
  * @unused: The smoothed share of readahead that went unread.
  * @load: Of an array, the smoothed pending I/Os per member.
+ * @lost_at: When reclaim last took a window unread, in jiffies; 0 for never.
  *
  * Updates may race: a lost one only blurs an estimate.
  */
@@ -38,6 +39,7 @@ struct striping_ra_device {
 	atomic64_t counters[STRIPING_RA_NR_COUNTERS];
 	unsigned int unused;
 	unsigned int load;
+	unsigned long lost_at;
 };
 
 extern const char *const striping_ra_reason_names[STRIPING_RA_NR_REASONS];

@@ -34,7 +34,7 @@ static struct slot {
 } slots[1 << SLOT_BITS];
 static atomic_t all_misses;
 
-/* Return false at a hole, where misses cost no seek, or once a fill would not pay. */
+/* As far as a fill could pay for them.  Return false at a hole, where misses cost no seek. */
 static bool count_extents(struct address_space *mapping, pgoff_t start, struct ra_region *region)
 {
 	loff_t pos = (loff_t)start << PAGE_SHIFT;
@@ -43,8 +43,9 @@ static bool count_extents(struct address_space *mapping, pgoff_t start, struct r
 
 	for (region->extents = 0; pos < end; pos += extent.len) {
 		region->extents++;
-		if (!ra_region_pays(region) ||
-		    ra_bmap(mapping, pos, STRIPING_RA_MAX_BYTES, &extent) || !extent.len)
+		if (!ra_region_pays(region))
+			break;
+		if (ra_bmap(mapping, pos, STRIPING_RA_MAX_BYTES, &extent) || !extent.len)
 			return false;
 	}
 	return true;
@@ -54,19 +55,25 @@ static bool should_fill(struct striping_ra *sra, pgoff_t start, struct slot *slo
 			struct ra_region *region)
 {
 	struct address_space *mapping = sra->ractl->mapping;
+	bool mapped;
 
 	if (slot->misses % SURVEY_MISSES || !ra_region_pays(region) ||
 	    !sra->info.stack.pace.seeks ||
 	    adaptive_ra_extra(sra, REGION_SEEKS, STRIPING_RA_BY_FILL) < region->size)
 		return false;
 
+	/* A region in several pieces has to wait for more misses. */
+	mapped = count_extents(mapping, start, region);
+	if (mapped && !ra_region_pays(region))
+		return false;
+
 	/* Whatever comes of it, the next fill has to be earned afresh. */
 	slot->misses = 0;
 	region->spare = striping_ra_memory(sra)->spare;
 	/* A thin volume's blocks lie anywhere. */
-	return ra_region_fits(region) &&
+	return mapped && ra_region_fits(region) &&
 	       ra_cache_survey(mapping, start, region->size, &region->cached) &&
-	       count_extents(mapping, start, region) && striping_ra_open(sra, start) &&
+	       ra_region_pays(region) && striping_ra_open(sra, start) &&
 	       sra->info.view.alignment != BLK_STRIPING_UNKNOWN_MAPPING;
 }
 

@@ -37,6 +37,7 @@ enum ra_stream_kind {
  * @spare: The part of it that windows larger than @stock may use.
  * @lockable: What they may still lock.
  * @cgroup: That is a cgroup's, not the machine's.
+ * @losing: Reclaim has lately taken windows on this device before they were read.
  * @seek: The seek size; 0 on flash.
  * @degraded: The array lacks a disk, or is reshaping.
  * @full: The disks hold as many windows as they should.
@@ -64,6 +65,7 @@ struct ra_size_facts {
 	unsigned long spare;
 	unsigned long lockable;
 	bool cgroup;
+	bool losing;
 
 	unsigned int seek;
 	bool degraded;

@@ -48,6 +48,7 @@ static struct ra_size_facts random_facts(struct rnd_state *rnd)
 	facts.spare = test_random_size(rnd, facts.room);
 	facts.lockable = test_random_size(rnd, facts.spare);
 	facts.cgroup = prandom_u32_state(rnd) % 2;
+	facts.losing = prandom_u32_state(rnd) % 2;
 	facts.degraded = prandom_u32_state(rnd) % 2;
 	facts.promised = facts.kind == RA_STREAM_HINT && prandom_u32_state(rnd) % 2;
 	facts.seek = test_random_size(rnd, STRIPING_RA_MAX_PAGES) - 1;
@@ -119,6 +120,7 @@ static void a_stream_is_young_for_four_mb_or_its_share(struct kunit *test)
 	facts.last = MB / 4;
 	facts.aged = 64 * MB;
 	facts.room = 256 * MB;
+	facts.losing = true;
 	KUNIT_EXPECT_FALSE(test, ra_size_window(&facts).young);
 	facts.room = ULONG_MAX;
 	KUNIT_EXPECT_TRUE(test, ra_size_window(&facts).young);
@@ -189,14 +191,14 @@ static void a_window_lasts_its_stream_a_second_or_two_seeks(struct kunit *test)
 	expect_window(test, &facts, 2 * facts.seek, STRIPING_RA_BY_QUEUE);
 }
 
-static void full_disks_halve_the_window_down_to_stock(struct kunit *test)
+static void full_disks_keep_the_window_from_growing(struct kunit *test)
 {
 	struct ra_size_facts facts = stream_at(1024 * MB);
 
 	facts.full = true;
 	facts.last = 40 * MB;
-	expect_window(test, &facts, 20 * MB, STRIPING_RA_BY_QUEUE);
-	facts.last = MB;
+	expect_window(test, &facts, 40 * MB, STRIPING_RA_BY_QUEUE);
+	facts.last = MB / 2;
 	expect_window(test, &facts, facts.stock, STRIPING_RA_BY_USUAL);
 }
 
@@ -206,12 +208,17 @@ static void a_crowd_bounds_windows_and_leaves_elders_their_share(struct kunit *t
 
 	old.crowded = true;
 	old.elders = true;
-	expect_window(test, &old, 8 * MB, STRIPING_RA_BY_CROWD);
+	expect_window(test, &old, 4 * MB, STRIPING_RA_BY_CROWD);
+	old.stock = 3 * MB;
+	expect_window(test, &old, 6 * MB, STRIPING_RA_BY_CROWD);
 	teach(&young.habit, 20, 1024 * MB, false);
 	young.crowded = true;
 	expect_window(test, &young, 4 * MB, STRIPING_RA_BY_RAMP);
 	young.elders = true;
 	expect_window(test, &young, young.stock, STRIPING_RA_BY_USUAL);
+	young.last = MB;
+	young.last_ms = 1000;
+	expect_window(test, &young, 4 * MB, STRIPING_RA_BY_RAMP);
 }
 
 static void flash_keeps_the_usual_windows(struct kunit *test)
@@ -242,6 +249,22 @@ static void only_spare_memory_takes_a_window_beyond_stock(struct kunit *test)
 	KUNIT_EXPECT_EQ(test, size_of(&facts), facts.stock);
 }
 
+static void it_takes_a_loss_to_cut_the_usual_window_a_little(struct kunit *test)
+{
+	struct ra_size_facts facts = stream_at(1024 * MB);
+
+	/* The stream's share is half of the usual window. */
+	facts.last = MB;
+	facts.aged = 128 * MB;
+	facts.room = 98 * MB;
+	KUNIT_EXPECT_EQ(test, size_of(&facts), facts.stock);
+	facts.losing = true;
+	expect_window(test, &facts, MB / 2, STRIPING_RA_BY_MEMORY);
+	facts.losing = false;
+	facts.aged *= 4;
+	expect_window(test, &facts, MB / 4, STRIPING_RA_BY_MEMORY);
+}
+
 /* Whatever their speeds, and with what lies past their markers. */
 static void streams_together_fit_the_room(struct kunit *test)
 {
@@ -253,6 +276,7 @@ static void streams_together_fit_the_room(struct kunit *test)
 		unsigned int streams = test_random_size(&rnd, 4096);
 		struct ra_window window;
 
+		facts.losing = true;
 		facts.room = 16 * streams + test_random_size(&rnd, INT_MAX);
 		facts.last = test_random_size(&rnd, STRIPING_RA_MAX_PAGES);
 		facts.aged = (unsigned long)streams * facts.last;
@@ -373,11 +397,12 @@ static struct kunit_case size_cases[] = {
 	KUNIT_CASE(reaching_the_end_of_a_file_does_not_hide_a_stop),
 	KUNIT_CASE(a_range_is_read_until_the_program_proves_wasteful),
 	KUNIT_CASE(a_window_lasts_its_stream_a_second_or_two_seeks),
-	KUNIT_CASE(full_disks_halve_the_window_down_to_stock),
+	KUNIT_CASE(full_disks_keep_the_window_from_growing),
 	KUNIT_CASE(a_crowd_bounds_windows_and_leaves_elders_their_share),
 	KUNIT_CASE(flash_keeps_the_usual_windows),
 	KUNIT_CASE(a_loss_halves_the_window),
 	KUNIT_CASE(only_spare_memory_takes_a_window_beyond_stock),
+	KUNIT_CASE(it_takes_a_loss_to_cut_the_usual_window_a_little),
 	KUNIT_CASE(streams_together_fit_the_room),
 	KUNIT_CASE(room_for_stock_is_room_for_usual_windows),
 	KUNIT_CASE(only_the_named_limits_go_below_stock),

@@ -10,13 +10,17 @@ start
 
 FILE_KB=32768
 
+misses() {
+	knob "$md" stat | awk '/^(windows|left_)/ { sum += $2 } END { print sum }'
+}
+
 # Set $count to the reads of $file that had to go to the disks.
 count_misses() {
 	local before
 
-	before=$(knob "$md" stat | awk '/^(windows|left_)/ { sum += $2 } END { print sum }')
+	before=$(misses)
 	largest_window cold_read "$file" -v -B "$@"
-	count=$(($(knob "$md" stat | awk '/^(windows|left_)/ { sum += $2 } END { print sum }') - before))
+	count=$(($(misses) - before))
 }
 
 on_file_system() {

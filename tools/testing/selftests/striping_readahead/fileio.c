@@ -375,8 +375,11 @@ int main(int argc, char **argv)
 				     argc > 4 ? atoll(argv[4]) * KB : 4096 * KB,
 				     POSIX_FADV_WILLNEED);
 	} else if (!strcmp(command, "heap")) {
-		volatile char *heap = must_get(malloc(atoll(argv[2]) * KB));
+		char *heap = mmap(NULL, atoll(argv[2]) * KB, PROT_WRITE,
+				  MAP_PRIVATE | MAP_ANONYMOUS, -1, 0);
 
+		if (heap == MAP_FAILED)
+			err(1, "mmap");
 		for (off_t pos = 0; pos < atoll(argv[2]) * KB; pos += 4 * KB)
 			heap[pos] = 1;
 	} else if (!strcmp(command, "read")) {

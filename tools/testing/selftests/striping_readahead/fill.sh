@@ -56,6 +56,16 @@ with_hole() {
 	expect "a region with a hole is not filled" "$count" = 0
 }
 
+# A second extent costs a seek on each disk too.
+in_two_pieces() {
+	FILE_KB=9216 new_file
+	fallocate --collapse-range -o 4MiB -l 1MiB "$file"
+	fileio fill "$file" "$FILE_KB"
+	look_up $((MISSES + 16))
+	expect "a region in two pieces is filled after more seeks" "$count" = 1
+	rm "$file"
+}
+
 dropped_meanwhile() {
 	expect_fills "nor one whose pages are dropped meanwhile" 0 $((4 * MISSES)) -D 64
 }
@@ -93,6 +103,7 @@ scenario with_knob mode off
 scenario with_read_ahead 64
 scenario in_limit io.max 256 rbps=100000000
 scenario with_hole
+scenario in_two_pieces
 scenario dropped_meanwhile
 scenario too_many_regions
 

@@ -38,10 +38,8 @@ queue_freeze() {
 	defer write_to "$scheduler" none
 	hold "a change to $1"
 	blocked freeze write_to "$scheduler" "$1"
-	eventually has_let_go || true
-	expect "a change to $1: what is held goes at once" \
-		"$(stat_of "$md" held_kb) $(stat_of "$md" expired)" = \
-		"$(stat_of "${members[1]}" held_kb) $EXPIRED"
+	check "a change to $1: what is held goes" eventually has_let_go
+	expect "a change to $1: and not for having waited" "$(stat_of "$md" expired)" = "$EXPIRED"
 	release "a change to $1"
 	check "a change to $1 ends" has_succeeded "$blocked"
 }

@@ -58,7 +58,7 @@ heavy() {
 	join_directly "${members[0]}" 100
 	sleep 0.5
 	expect "$what: one read is not heavy" "$(stat_of "$md" pace)" = active
-	for block in 200 300 400 500 600 700; do
+	for block in 200 250 300 350 400 450 500 550 600 650; do
 		join_directly "${members[0]}" "$block"
 	done
 	sleep 0.5

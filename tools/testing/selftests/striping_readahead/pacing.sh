@@ -92,7 +92,8 @@ bounded() {
 	expect "all of it is counted as paced" $(($(stat_of "$md" paced_kb) - paced)) = "$CROWD_KB"
 	expect "a window is one batch on each disk" \
 		$(($(stat_of "$md" held_batches) - batches)) = $((2 * CROWD))
-	expect "the time that they were held is counted" "$(stat_of "$md" held_ms)" -gt $((ms + 3000))
+	expect "the time that they were held is counted" \
+		"$(stat_of "$md" held_ms)" -gt $((ms + 3000))
 	check "nothing is left" is_drained "$md"
 }
 
@@ -114,7 +115,8 @@ in_flight_with() {
 	expect "flight_kb $1 reaches the disks" "$(knob "${members[1]}" flight_kb)" = "$1"
 	hold "flight_kb $1"
 	outlast_pause
-	expect "flight_kb $1 is what each disk has in flight" "$(stat_of "$md" flight_kb)" = $((2 * $1))
+	expect "flight_kb $1 is what each disk has in flight" \
+		"$(stat_of "$md" flight_kb)" = $((2 * $1))
 	finish_crowd "flight_kb $1"
 }
 
