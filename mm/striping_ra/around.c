@@ -19,9 +19,9 @@ enum {
 	LEAST_PAGES	= SZ_256K >> PAGE_SHIFT,
 	/* With 1/4 of a file fetched piecemeal, the rest is cheaper in bulk... */
 	DENSE_SHARE	= 4,
-	/* ...and sooner, if its program uses what lies around its faults. */
-	USED_SHARE	= 12,
-	DENSE_SEEKS	= 4,
+	/* ...and sooner, if the last fault began a stream. */
+	STREAMED_SHARE	= 16,
+	DENSE_SEEKS	= 6,
 };
 
 /* Did the fault run off either end of a window that was cut down? */
@@ -48,28 +48,34 @@ static unsigned int count_far_faults(const struct striping_ra *sra)
 	return min(far + 1, MAX_FAR_FAULTS);
 }
 
-static bool is_dense(const struct striping_ra *sra, unsigned int far)
+static unsigned long cached_pages(const struct striping_ra *sra)
 {
-	unsigned int share = far < FAR_FAULTS ? USED_SHARE : DENSE_SHARE;
-
 	/* An estimate will do. */
-	return data_race(sra->ractl->mapping->nrpages) >= sra->file_end / share;
+	return data_race(sra->ractl->mapping->nrpages);
 }
 
-static bool read_in_bulk(struct striping_ra *sra, unsigned int far)
+static bool is_dense(const struct striping_ra *sra)
+{
+	return cached_pages(sra) >=
+	       sra->file_end / (ra_state_is_stream(&sra->last) ? STREAMED_SHARE : DENSE_SHARE);
+}
+
+static bool read_in_bulk(struct striping_ra *sra)
 {
 	unsigned int clean;
 	unsigned long size;
 	pgoff_t start;
 
-	if (!is_dense(sra, far) || sra->file_end > striping_ra_memory(sra)->spare / 2 ||
+	if (!is_dense(sra) || sra->file_end > striping_ra_memory(sra)->spare / 2 ||
 	    !striping_ra_uses(STRIPING_RA_USE_AROUND))
 		return false;
 
-	size = adaptive_ra_extra(sra, DENSE_SEEKS, STRIPING_RA_BY_AROUND);
+	/* It at most doubles what the file has had. */
+	size = min(adaptive_ra_extra(sra, DENSE_SEEKS, STRIPING_RA_BY_AROUND), cached_pages(sra));
+	size = rounddown_pow_of_two(size | 1);
 	if (size <= sra->last.ra_pages)
 		return false;
-	start = rounddown(sra->index, size);
+	start = round_down(sra->index, size);
 	/* A file that fits does not show that its neighbours do. */
 	if (!ra_cache_survey(sra->ractl->mapping, start, size, &clean) ||
 	    !striping_ra_open(sra, start))
@@ -85,7 +91,7 @@ static bool should_shrink(struct striping_ra *sra, unsigned int far)
 		return false;
 	if (sra->file_end > striping_ra_memory(sra)->room)
 		return true;
-	return far >= FAR_FAULTS && !is_dense(sra, far);
+	return far >= FAR_FAULTS && !is_dense(sra);
 }
 
 static void choose_window(struct striping_ra *sra)
@@ -121,7 +127,7 @@ bool adaptive_ra_around(struct striping_ra *sra, bool given_up)
 	/* mm/filemap.c has given read-around up. */
 	if (given_up)
 		return false;
-	if (read_in_bulk(sra, far))
+	if (read_in_bulk(sra))
 		return true;
 
 	if (should_shrink(sra, far) && striping_ra_open(sra, sra->index)) {

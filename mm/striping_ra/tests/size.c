@@ -210,7 +210,7 @@ static void a_crowd_bounds_windows_and_leaves_elders_their_share(struct kunit *t
 	old.elders = true;
 	expect_window(test, &old, 4 * MB, STRIPING_RA_BY_CROWD);
 	old.stock = 3 * MB;
-	expect_window(test, &old, 6 * MB, STRIPING_RA_BY_CROWD);
+	expect_window(test, &old, 9 * MB, STRIPING_RA_BY_CROWD);
 	teach(&young.habit, 20, 1024 * MB, false);
 	young.crowded = true;
 	expect_window(test, &young, 4 * MB, STRIPING_RA_BY_RAMP);

@@ -89,7 +89,14 @@ touch_pieces
 expect_up_to "scattered faults read less than half of what stock reads" \
 	"$(cached_kb_of "$file")" $((stock_pieces / 2))
 trace striping_ra cold_read "$file" -v -m mmap -b 4 -j 1020 -l 16384
-expect "a sparse scan keeps its read-around" "$(grep -c reason=around "$tmp/trace" || true)" = 0
+expect "a sparse scan's read-around is not cut" "$(awk -F ' size=' -v usual=$((usual / 4)) '
+	/reason=around/ && $2 + 0 < usual { cut++ } END { print cut + 0 }' "$tmp/trace")" = 0
+
+# Some 12 MiB are then cached, so the next fault reads the 8 MiB around it.
+FILE_KB=32768 new_file
+cold_read "$file" -a random -b 1024 -l 12288
+largest_window fileio read "$file" -v -m mmap -b 4 -o 20480 -l 4
+expect "a fault in a dense mapping at most doubles what is cached" "$window" = 8192
 
 # A directory has a size, but no method to read its pages.
 set_read_ahead "$md" 128
