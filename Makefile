@@ -17,6 +17,7 @@ Test it
   mutants       put faults into the series and see the tests catch them
   build-matrix  build each patch, and other configurations and architectures
   check-deb     build, install and boot the package from a fresh clone
+  check-boot    try, fail, update and purge it under Secure Boot and GRUB
   check-trixie  run the scripts in a new Debian 13 root
 
 Change it
@@ -46,7 +47,7 @@ override SARA_CACHE := $(call expand_home,$(SARA_CACHE))
 export KERNEL KERNEL_SRC KERNEL_TREE SARA_CACHE
 
 .PHONY: help demo shell bench deb deb-sarastat deb-again test kunit lint torture mutants \
-	build-matrix check-deb check-trixie fold tree export build packages clean
+	build-matrix check-deb check-boot check-trixie fold tree export build packages clean
 .NOTPARALLEL:
 .SILENT:
 
@@ -101,6 +102,10 @@ build-matrix:
 check-deb:
 	scripts/packages build guest test deb check-deb
 	scripts/check-deb
+
+check-boot: build
+	scripts/packages build deb check-boot
+	scripts/check-boot
 
 check-trixie: build
 	scripts/packages check-deb
