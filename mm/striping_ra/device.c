@@ -52,7 +52,6 @@ static const char *const left_names[STRIPING_RA_NR_COUNTERS] = {
 	[STRIPING_RA_LEFT_BUSY]		= "busy",
 	[STRIPING_RA_LEFT_PRIORITY]	= "priority",
 	[STRIPING_RA_LEFT_LIMIT]	= "limit",
-	[STRIPING_RA_LEFT_MEMORY]	= "memory",
 	[STRIPING_RA_LEFT_ERROR]	= "error",
 	[STRIPING_RA_LEFT_AROUND]	= "around",
 	[STRIPING_RA_LEFT_HINT]		= "hint",
