@@ -24,7 +24,6 @@ enum blk_pace_arbiter {
  * @rqos: Tells of the other I/O on a request-based disk.
  * @attach_work: Adds @rqos.
  * @work: Submits held bios in their turn.
- * @drain_work: Drains the devices below.
  * @timer: Ticks while bios are held, and lets them go if it has to.
  * @load: The other I/O.
  * @lock: For the fields below.
@@ -53,7 +52,6 @@ struct blk_pace {
 	struct rq_qos rqos;
 	struct work_struct attach_work;
 	struct work_struct work;
-	struct work_struct drain_work;
 	struct timer_list timer;
 	struct blk_pace_load load;
 
@@ -84,6 +82,9 @@ void blk_pace_forget(struct gendisk *disk);
 void blk_pace_set_arbiter(struct gendisk *disk, enum blk_pace_arbiter who, bool on);
 void blk_pace_note_reader(struct gendisk *disk, u32 rank);
 void blk_pace_freeze(struct request_queue *q);
+void blk_pace_array(struct gendisk *disk, unsigned int disks);
+void blk_pace_set_flight_kb(struct gendisk *disk, int kb);
+void blk_pace_add_status(struct gendisk *disk, struct blk_pace_status *sum);
 void blk_pace_add_stat(struct gendisk *disk, struct blk_pace_stat *sum);
 bool __blk_pace_bio(struct bio *bio);
 

@@ -42,7 +42,7 @@ static ssize_t emit_modes(char *page, unsigned int in_force)
 ssize_t blk_striping_knob_show(struct gendisk *disk,
 			       enum blk_striping_knob knob, char *page)
 {
-	struct blk_striping_info info = { .view.ask.fresh = true };
+	struct blk_striping_info info = { };
 	unsigned int value;
 
 	blk_striping_lookup(&info, disk->part0, 0);

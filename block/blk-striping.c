@@ -15,6 +15,16 @@ const char *const striping_ra_mode_names[STRIPING_RA_NR_MODES] = {
 };
 
 /**
+ * blk_striping_own_knob - What was written on a device itself, or BLK_STRIPING_AUTO.
+ * @disk: The device.
+ * @knob: Which value.
+ */
+int blk_striping_own_knob(struct gendisk *disk, enum blk_striping_knob knob)
+{
+	return READ_ONCE(disk->striping->knobs[knob]);
+}
+
+/**
  * blk_striping_reset - Say that there is no array to be seen.
  * @view: The view to empty.  It must be zeroed or valid.
  * @alignment: The reason.
@@ -64,8 +74,6 @@ void blk_striping_publish(struct blk_striping_view *view, struct gendisk *disk,
 {
 	set_array(view, disk, sector);
 	view->alignment = strip_sectors ? BLK_STRIPING_ACTIVE : BLK_STRIPING_NO_STRIP;
-	if (view->ask.count)
-		blk_striping_start_counting(disk);
 	view->ios = atomic_read(&disk->striping->ios);
 	view->strip_sectors = strip_sectors;
 	view->disks = clamp(disks, 1, STRIPING_RA_MAX_DISKS);

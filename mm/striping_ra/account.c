@@ -98,7 +98,7 @@ void striping_ra_account(const struct striping_ra *sra, unsigned int pages, bool
 		.mode = striping_ra_mode_names[sra->mode],
 		.reason = striping_ra_reason_names[sra->reason],
 		.load = striping_ra_load(sra) >> STRIPING_RA_LOAD_SHIFT,
-		.seek = sra->info.stack.width * RA_SEEK_PAGES,
+		.seek = ra_seek_size(&sra->info),
 		.used = 100 - sra->unused * 100 / STRIPING_RA_ALL,
 	};
 

@@ -118,7 +118,7 @@ bool adaptive_ra_around(struct striping_ra *sra, bool given_up)
 
 	next->adaptive_state[0] = STRIPING_RA_ADAPTIVE_STATE | RA_STATE_AROUND |
 				  FIELD_PREP(RA_STATE_FAR, far);
-	adaptive_ra_end_stream(sra->ractl->mapping, &sra->last);
+	adaptive_ra_end_stream(sra->ractl->file, &sra->last);
 
 	if (sra->index >= sra->file_end)
 		return false;

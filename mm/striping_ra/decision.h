@@ -149,7 +149,7 @@ unsigned int striping_ra_submit(struct striping_ra *sra, unsigned int order);
 /* The modes.  Each returns false to leave the window to its caller. */
 bool paper_ra_stream(struct striping_ra *sra);
 bool adaptive_ra_stream(struct striping_ra *sra);
-void adaptive_ra_end_stream(struct address_space *mapping, const struct file_ra_state *ra);
+void adaptive_ra_end_stream(struct file *file, const struct file_ra_state *ra);
 bool adaptive_ra_around(struct striping_ra *sra, bool given_up);
 bool adaptive_ra_willneed(struct striping_ra *sra, unsigned long nr_pages);
 

@@ -135,33 +135,35 @@ static const char *const pace_names[] = {
 	[BLK_PACE_PRIORITY]	= "scheduler",
 };
 
-static const char *pace_name(const struct blk_striping_info *info)
+static const char *pace_name(const struct blk_striping_info *info, enum blk_pace_state state)
 {
 	if (info->state != BLK_STRIPING_ACTIVE ||
 	    blk_striping_knob(info, BLK_STRIPING_MODE) != STRIPING_RA_ADAPTIVE)
 		return "off";
-	if (!info->stack.width)
+	if (!blk_striping_width(info))
 		return "flash";
-	return pace_names[info->stack.pace.state];
+	return pace_names[state];
 }
 
-static int emit_pace(const struct blk_striping_info *info, char *page, int len)
+static int emit_pace(struct gendisk *disk, const struct blk_striping_info *info, char *page,
+		     int len)
 {
-	const struct blk_pace_stat *pace = &info->stack.pace;
+	struct blk_pace_stat pace;
 
+	blk_striping_pace_stat(disk, &pace);
 	len += sysfs_emit_at(page, len, "pace %s\nheld_kb %llu\nflight_kb %llu\n",
-			     pace_name(info), pace->held / 2, pace->in_flight / 2);
+			     pace_name(info, pace.status.state), pace.held / 2, pace.in_flight / 2);
 	len += sysfs_emit_at(page, len, "held_batches %llu\nheld_ms %llu\nexpired %llu\n",
-			     pace->batches, pace->held_ms, pace->expired);
+			     pace.batches, pace.held_ms, pace.expired);
 	return len + sysfs_emit_at(page, len, "paced_kb %llu\nneighbours %llu\nlate %llu\n",
-				   pace->paced / 2, pace->neighbours, pace->late);
+				   pace.paced / 2, pace.neighbours, pace.late);
 }
 
 ssize_t striping_ra_stat_show(struct gendisk *disk, char *page)
 {
 	const struct striping_ra_device *device = device_or_blank(disk->bdi);
 	int written = blk_striping_own_knob(disk, BLK_STRIPING_MODE);
-	struct blk_striping_info info = { .view.ask.fresh = true };
+	struct blk_striping_info info = { };
 	u64 load;
 	int len;
 
@@ -174,12 +176,12 @@ ssize_t striping_ra_stat_show(struct gendisk *disk, char *page)
 	len = emit_counters(device, page, len);
 	len += sysfs_emit_at(page, len, "alignment %s\nseek_kb %lu\nused_percent %u\n",
 			     state_names[info.view.alignment],
-			     info.stack.width * RA_SEEK_PAGES * PAGE_KB,
+			     (unsigned long)ra_seek_size(&info) * PAGE_KB,
 			     100 - READ_ONCE(device->unused) * 100 / STRIPING_RA_ALL);
 	len += sysfs_emit_at(page, len, "written_mode %s\n",
 			     written < 0 ? "auto" : striping_ra_mode_names[written]);
 	len = emit_left(device, page, len);
-	len = emit_pace(&info, page, len);
+	len = emit_pace(disk, &info, page, len);
 	blk_striping_release(&info);
 	return len;
 }

@@ -58,7 +58,7 @@ static bool should_fill(struct striping_ra *sra, pgoff_t start, struct slot *slo
 	bool mapped;
 
 	if (slot->misses % SURVEY_MISSES || !ra_region_pays(region) ||
-	    !sra->info.stack.pace.seeks ||
+	    !sra->info.sample.pace.seeks ||
 	    adaptive_ra_extra(sra, REGION_SEEKS, STRIPING_RA_BY_FILL) < region->size)
 		return false;
 
@@ -81,7 +81,7 @@ static bool should_fill(struct striping_ra *sra, pgoff_t start, struct slot *slo
 bool adaptive_ra_fill(struct striping_ra *sra)
 {
 	struct address_space *mapping = sra->ractl->mapping;
-	unsigned int seek = sra->info.stack.width * RA_SEEK_PAGES, pages;
+	unsigned int seek = ra_seek_size(&sra->info), pages;
 	struct ra_region region;
 	struct slot slot;
 	pgoff_t start;

@@ -8,7 +8,6 @@
  */
 #include <linux/backing-dev.h>
 #include <linux/cred.h>
-#include <linux/hash.h>
 #include <linux/jhash.h>
 #include <linux/memcontrol.h>
 #include <linux/striping_ra.h>
@@ -54,7 +53,8 @@ void ra_habit_learn(struct ra_habit *habit, unsigned int read, unsigned int unre
 							 max(read, 1) + (u64)unread));
 }
 
-static u32 key_of(const struct file *file, bool hints)
+/* Whose habit it is that the current task shows in reading @file. */
+u32 ra_habit_key(const struct file *file, bool hints)
 {
 	/* fadvise() changes other bits, but never this one. */
 	bool backing = data_race(file->f_mode) & FMODE_BACKING;
@@ -81,11 +81,9 @@ static struct slot read_slot(unsigned int index)
 	return slot;
 }
 
-/* Copy the habit of @file's reader.  Return its slot, for ra_habit_record(). */
-unsigned int ra_habit_recall(struct ra_habit *habit, const struct file *file, bool hints)
+void ra_habit_recall(struct ra_habit *habit, u32 key, bool hints)
 {
-	u32 key = key_of(file, hints);
-	unsigned int index = hash_32(key, RA_HABIT_SLOT_BITS);
+	unsigned int index = ra_habit_slot(key);
 	struct slot slot = read_slot(index);
 
 	if (slot.key != key || !striping_ra_uses(STRIPING_RA_USE_HABIT)) {
@@ -95,12 +93,16 @@ unsigned int ra_habit_recall(struct ra_habit *habit, const struct file *file, bo
 		data_race(slots[index] = slot);
 	}
 	*habit = slot.habit;
-	return index;
 }
 
-void ra_habit_record(unsigned int index, unsigned int read, unsigned int unread, bool early)
+void ra_habit_record(u32 key, unsigned int read, unsigned int unread, bool early)
 {
+	unsigned int index = ra_habit_slot(key);
 	struct slot slot = read_slot(index);
+
+	/* Another user may have taken the slot while the stream ran. */
+	if (slot.key != key)
+		return;
 
 	ra_habit_learn(&slot.habit, read, unread, early);
 	/* Of two streams that end at once, one may go unrecorded. */

@@ -2,6 +2,8 @@
 #ifndef _MM_STRIPING_RA_HABIT_H
 #define _MM_STRIPING_RA_HABIT_H
 
+#include <linux/hash.h>
+
 #include "policy.h"
 
 enum {
@@ -28,9 +30,15 @@ static inline unsigned int ra_habit_doubling(unsigned int pages)
 	return fls((max(pages, 1) - 1) / RA_HABIT_FIRST);
 }
 
+static inline unsigned int ra_habit_slot(u32 key)
+{
+	return hash_32(key, RA_HABIT_SLOT_BITS);
+}
+
 void ra_habit_init(struct ra_habit *habit, bool hints);
 void ra_habit_learn(struct ra_habit *habit, unsigned int read, unsigned int unread, bool early);
-unsigned int ra_habit_recall(struct ra_habit *habit, const struct file *file, bool hints);
-void ra_habit_record(unsigned int slot, unsigned int read, unsigned int unread, bool early);
+u32 ra_habit_key(const struct file *file, bool hints);
+void ra_habit_recall(struct ra_habit *habit, u32 key, bool hints);
+void ra_habit_record(u32 key, unsigned int read, unsigned int unread, bool early);
 
 #endif /* _MM_STRIPING_RA_HABIT_H */

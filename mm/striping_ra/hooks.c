@@ -80,6 +80,8 @@ static bool open_device(struct striping_ra *sra)
 	sra->mode = striping_ra_knob(sra, BLK_STRIPING_MODE);
 	if (sra->mode == STRIPING_RA_OFF || sra->info.state == BLK_STRIPING_OFF)
 		return false;
+
+	blk_striping_sample(&sra->info, bdev->bd_disk);
 	/* An error has lowered the file's maximum, so as not to hit the bad spot again. */
 	if (sra->last.intact_size == STRIPING_RA_FAILED)
 		return striping_ra_leave(sra, STRIPING_RA_LEFT_ERROR);
@@ -237,5 +239,5 @@ void __striping_ra_close(struct file *file)
 {
 	/* i_size_read() must not interrupt i_size_write(). */
 	if (in_task())
-		adaptive_ra_end_stream(file->f_mapping, &file->f_ra);
+		adaptive_ra_end_stream(file, &file->f_ra);
 }

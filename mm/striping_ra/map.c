@@ -67,7 +67,6 @@ static bool find_array(struct striping_ra *sra)
 		return err == -EOPNOTSUPP && sra->mode == STRIPING_RA_ADAPTIVE;
 
 	sra->bdev = extent.bdev;
-	sra->info.view.ask.count = true;
 	blk_striping_lookup(&sra->info, extent.bdev, extent.sector);
 	sra->placed = sra->next.start;
 	sra->aligned = place_in(sra, &extent, &sra->info.view, &sra->place);

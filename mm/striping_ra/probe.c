@@ -17,6 +17,7 @@
 
 static struct probe {
 	const struct address_space *mapping;	/* only to compare */
+	u32 habit;
 	unsigned long pfn;
 	pgoff_t start;
 	unsigned int size;
@@ -43,7 +44,7 @@ static bool is_used(struct address_space *mapping, pgoff_t index, pgoff_t end)
 	return used;
 }
 
-static void learn(const struct probe *probe, unsigned int habit)
+static void learn(const struct probe *probe)
 {
 	struct page *page = pfn_to_online_page(probe->pfn);
 	struct folio *folio = page ? page_folio(page) : NULL;
@@ -58,7 +59,7 @@ static void learn(const struct probe *probe, unsigned int habit)
 			bool used = is_used(folio->mapping, probe->start,
 					    probe->start + probe->size);
 
-			ra_habit_record(habit, used ? RA_HABIT_FIRST + 1 : 1,
+			ra_habit_record(probe->habit, used ? RA_HABIT_FIRST + 1 : 1,
 					used ? 0 : probe->size, !used);
 		}
 		folio_unlock(folio);
@@ -67,12 +68,14 @@ static void learn(const struct probe *probe, unsigned int habit)
 }
 
 /* Call when @hint has been submitted. */
-void ra_probe_hint(struct address_space *mapping, const struct file_ra_state *hint)
+void ra_probe_hint(struct file *file, const struct file_ra_state *hint)
 {
-	unsigned int habit = FIELD_GET(RA_STATE_HABIT, hint->adaptive_state[1]);
-	struct folio *folio = filemap_get_folio(mapping, hint->start);
+	u32 habit = ra_habit_key(file, ra_state_test(hint, RA_STATE_PROMISED));
+	struct folio *folio = filemap_get_folio(file->f_mapping, hint->start);
+	struct probe *slot = &probes[ra_habit_slot(habit)];
 	struct probe probe = {
-		.mapping = mapping,
+		.mapping = file->f_mapping,
+		.habit = habit,
 		.start = hint->start,
 		.size = hint->size,
 		.at = jiffies,
@@ -84,10 +87,10 @@ void ra_probe_hint(struct address_space *mapping, const struct file_ra_state *hi
 	folio_put(folio);
 
 	scoped_guard(spinlock, &probes_lock) {
-		if (probes[habit].mapping && jiffies - probes[habit].at < PROBE_JIFFIES)
+		if (slot->mapping && jiffies - slot->at < PROBE_JIFFIES)
 			return;
-		swap(probe, probes[habit]);
+		swap(probe, *slot);
 	}
 	if (probe.mapping)
-		learn(&probe, habit);
+		learn(&probe);
 }

@@ -8,6 +8,11 @@
 /* A small file, or a second or two of a video. */
 #define RA_YOUNG_PAGES	(SZ_4M >> PAGE_SHIFT)
 
+static inline unsigned int ra_seek_size(const struct blk_striping_info *info)
+{
+	return blk_striping_width(info) * RA_SEEK_PAGES;
+}
+
 enum ra_stream_kind {
 	/* The window is the stream's first. */
 	RA_STREAM_NEW,

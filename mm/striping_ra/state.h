@@ -16,18 +16,18 @@
 #define RA_STATE_ADOPTED	BIT(27)
 /* A driver failed the window, and it has been read again. */
 #define RA_STATE_RETRIED	BIT(26)
-/* When it was made, by the clock on the wall and by that of memory.c. */
-#define RA_STATE_TIME		GENMASK(25, 13)
-#define RA_STATE_STAMP		GENMASK(12, 0)
-/* Of a read-around instead, the faults that were far from the one before. */
-#define RA_STATE_FAR		GENMASK(12, 0)
-
-/* ->adaptive_state[1].  The slot of the reader's habit. */
-#define RA_STATE_HABIT		GENMASK(31, 23)
+/* The hint names a part of the file. */
+#define RA_STATE_PROMISED	BIT(25)
 /* The pages of the stream before ->start. */
 #define RA_STATE_BEFORE		GENMASK(22, 0)
+/* Of a read-around instead, the faults that were far from the one before. */
+#define RA_STATE_FAR		GENMASK(22, 0)
 
-/* The unit of RA_STATE_TIME, which wraps after a minute. */
+/* ->adaptive_state[1].  When it was made, by the clock on the wall and by that of memory.c. */
+#define RA_STATE_TIME		GENMASK(31, 13)
+#define RA_STATE_STAMP		GENMASK(12, 0)
+
+/* The unit of RA_STATE_TIME, which wraps after 70 minutes. */
 #define RA_STATE_TICK_MS	8
 
 static inline bool ra_state_test(const struct file_ra_state *ra, u32 flag)
@@ -42,7 +42,7 @@ static inline bool ra_state_is_stream(const struct file_ra_state *ra)
 
 static inline unsigned int ra_state_before(const struct file_ra_state *ra)
 {
-	return FIELD_GET(RA_STATE_BEFORE, ra->adaptive_state[1]);
+	return FIELD_GET(RA_STATE_BEFORE, ra->adaptive_state[0]);
 }
 
 static inline pgoff_t ra_state_end(const struct file_ra_state *ra)

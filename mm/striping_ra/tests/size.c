@@ -388,6 +388,25 @@ static void extreme_inputs_do_not_overflow(struct kunit *test)
 	KUNIT_EXPECT_LE(test, abs(facts.habit.unused - STRIPING_RA_ALL / 2), 4);
 }
 
+static void habit_is_taught_only_by_its_owner(struct kunit *test)
+{
+	struct ra_habit fresh, habit;
+	u32 first = 1, second = 2;
+
+	while (ra_habit_slot(second) != ra_habit_slot(first))
+		second++;
+	ra_habit_recall(&habit, first, false);
+	ra_habit_recall(&fresh, second, false);
+
+	ra_habit_record(first, MB, MB, true);
+	ra_habit_recall(&habit, second, false);
+	KUNIT_EXPECT_MEMEQ(test, &habit, &fresh, sizeof(habit));
+
+	ra_habit_record(second, MB, MB, true);
+	ra_habit_recall(&habit, second, false);
+	KUNIT_EXPECT_MEMNEQ(test, &habit, &fresh, sizeof(habit));
+}
+
 static struct kunit_case size_cases[] = {
 	KUNIT_CASE(an_unknown_user_gets_the_square_root),
 	KUNIT_CASE(a_user_who_finishes_ramps_up_to_sixteen_seeks),
@@ -410,6 +429,7 @@ static struct kunit_case size_cases[] = {
 	KUNIT_CASE(windows_end_on_a_boundary),
 	KUNIT_CASE(a_window_over_two_extents_ends_on_a_boundary_of_the_second),
 	KUNIT_CASE(extreme_inputs_do_not_overflow),
+	KUNIT_CASE(habit_is_taught_only_by_its_owner),
 	{ }
 };
 

@@ -152,6 +152,54 @@ fair_order() {
 		"$before" $((FILE_KB / 2 + 2048))
 }
 
+# gate_last_mib: set $gate, which stops only the first member's last MiB.
+gate_last_mib() {
+	local front=$(((DISK_MB - 1) * 2048))
+
+	new_dm "0 2048 linear ${bare[0]} $front"
+	gate=$dm
+	# Slow enough to be watched, and too fast for a window to seem passed over.
+	printf '%s\n' "0 $front delay ${bare[0]} 0 40 ${bare[0]} 0 0" \
+		"$front 2048 linear $gate 0" | dmsetup reload "${valves[0]}"
+	dmsetup resume "${valves[0]}"
+	defer set_delay 0 0
+}
+
+# Until the first member holds nothing, count how often it is idle although it holds some.
+count_pauses() {
+	local stat deadline=$((SECONDS + 60)) idle=0
+
+	stat=$(sysfs_dir "${members[0]}")/queue/${PREFIX}stat
+	pauses=0
+	while [[ $(<"$stat") =~ held_kb.[1-9][0-9]*.flight_kb.([0-9]+) ]]; do
+		((SECONDS < deadline))
+		# A single look could fall between a completion and the worker.
+		idle=$((BASH_REMATCH[1] ? 0 : idle + 1))
+		((idle != 2)) || ((++pauses))
+	done
+}
+
+yield() {
+	local CROWD=4 gate pauses expired
+
+	new_valved_array raid0 2 512
+	new_crowd_files "$md"
+	knob "$md" flight_kb 1024
+	gate_last_mib
+	expired=$(stat_of "$md" expired)
+	hold "a late neighbour"
+	dmsetup suspend "$gate"
+	defer dmsetup resume "$gate"
+	join_directly "${members[0]}" $((DISK_MB * 256 - 1))
+	unstall
+	count_pauses
+	expect "a disk pauses its windows for a late neighbour" "$pauses" -gt 0
+	check "the neighbour is waiting still" is_waiting "${crowd[-1]}" dd
+	expect "the windows got through by turns" "$(stat_of "$md" expired)" = "$expired"
+	dmsetup resume "$gate"
+	await_crowd "a late neighbour"
+}
+
 has_more_in_flight() {
 	(($(reads_in_flight) > $1))
 }
@@ -333,6 +381,7 @@ mirrors() {
 
 scenario on_disks
 scenario fair_order
+scenario yield
 scenario on_flash
 scenario flash_member
 scenario mirrors

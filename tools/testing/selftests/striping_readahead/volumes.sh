@@ -57,9 +57,9 @@ served_by_flash() {
 	fileio fill "$dm" "$FILE_KB"
 	# The kernel has to see where the reads go.
 	cold_read "$dm" -v -b 64 -l $((FILE_KB / 2))
-	expect "data on flash has no seek size" "$(stat_of "$dm" seek_kb)" = 0
 	largest_window cold_read "$dm" -v -b 64 -l $((FILE_KB / 2))
 	expect_up_to "data on flash gets the usual windows" "$window" "$(read_ahead_kb_of "$dm")"
+	expect "data on flash has no seek size" "$(stat_of "$dm" seek_kb)" = 0
 }
 
 bcache() {
