@@ -6,6 +6,7 @@
  * that is used through a mapping or another descriptor.  So each habit notes one
  * of its hints, and a later hint looks at what became of those folios.  The note
  * pins nothing: it is a page frame, which is checked before it is believed.
+ * An MADV_RANDOM mapping that is gone by then has left no sign of its use.
  */
 #include <linux/memory_hotplug.h>
 #include <linux/pagevec.h>
