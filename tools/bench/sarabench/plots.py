@@ -204,20 +204,42 @@ def steps(outcome: Outcome) -> Figure:
                    "streams, and leaves again")
 
 
-def trade_off(outcome: Outcome) -> Figure:
-    """What the streams get, against what the load beside them waits."""
+def _speed_and_wait(outcome: Outcome, policy: str) -> tuple[float, float]:
+    """The MB/s of the streams, and the p99 of those who wait beside them."""
+    indexes = range(len(outcome.cell.parties))
+    waiting = [each for each in indexes if targets.waits(outcome.cell, each)]
+    return (sum(scores.party(outcome, policy, each, "mb_s") or 0
+                for each in indexes if each not in waiting),
+            statistics.geometric_mean(
+                max(scores.party(outcome, policy, each, "p99_ms") or 0,
+                    scores.SHORTEST_WAIT_MS) for each in waiting))
+
+
+def has_trade_off(outcome: Outcome) -> bool:
+    waits = {targets.waits(outcome.cell, index)
+             for index in range(len(outcome.cell.parties))}
+    return (waits == {True, False} and scores.counts(outcome)
+            and all(map(outcome.finished, (*policies.STOCK, targets.SUBJECT))))
+
+
+def trade_off(outcomes: list[Outcome]) -> Figure:
+    """What streams get, against what others wait, as geometric means."""
     figure = Figure(figsize=(8, 4.5))
     axes = figure.subplots()
-    for policy in filter(outcome.finished,
-                         (*policies.STOCK, targets.SUBJECT)):
-        axes.plot(scores.party(outcome, policy, 1, "p99_ms"),
-                  scores.party(outcome, policy, 0, "mb_s"),
+    for policy in (*policies.STOCK, targets.SUBJECT):
+        speed, wait = (statistics.geometric_mean(
+            _speed_and_wait(each, policy)[axis]
+            / _speed_and_wait(each, "default")[axis] for each in outcomes)
+            for axis in (0, 1))
+        axes.plot(wait, speed,
                   **_style(policy) | {"linestyle": "", "markersize": 12})
     axes.margins(0.1)
-    axes.set(xlabel="99% of the small reads wait less than this, in ms",
-             ylabel="MB/s of the streams", xlim=(0, None), ylim=(0, None))
+    axes.set(xlabel="p99 wait of small reads and commits, against the default",
+             ylabel="MB/s of the streams, against the default",
+             xlim=(0, None), ylim=(0, None))
     axes.grid(alpha=0.25)
-    return _finish(figure, f"{outcome.cell.title}: up and left is better")
+    return _finish(figure, f"The mean of {len(outcomes)} mixed loads: "
+                           "up and left is better")
 
 
 def save(figure: Figure, path: Path, modelled: bool) -> None:

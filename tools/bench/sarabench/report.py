@@ -110,8 +110,8 @@ def _plots(outcomes: list[Outcome], results: Results, into: Path) -> list[str]:
                              if outcome.cell.family == family])}
     if steps := [each for each in outcomes if each.cell.kind == "steps"]:
         figures["steps"] = plots.steps(steps[0])
-    if waits := [each for each in outcomes if each.cell.kind == "latency"]:
-        figures["trade-off"] = plots.trade_off(waits[0])
+    if mixed := list(filter(plots.has_trade_off, outcomes)):
+        figures["trade-off"] = plots.trade_off(mixed)
     return ["".join(_image(figure, f"results/{name}.png", results, into)
                     for name, figure in figures.items())]
 
