@@ -50,7 +50,7 @@ static unsigned int count_far_faults(const struct striping_ra *sra)
 
 static unsigned long cached_pages(const struct striping_ra *sra)
 {
-	/* An estimate will do. */
+	/* Others may be adding pages, but an estimate will do. */
 	return data_race(sra->ractl->mapping->nrpages);
 }
 

@@ -46,7 +46,7 @@ enum ra_stream_kind {
  * @seek: The seek size; 0 on flash.
  * @degraded: The array lacks a disk, or is reshaping.
  * @full: The disks hold as many windows as they should.
- * @crowded: Young windows fill the disks, which therefore hold none.
+ * @crowded: Young windows fill the disks.
  * @elders: Streams that are no longer young read from them too.
  * @max: The most that the settings allow.
  * @folio: The smallest folio of the file.

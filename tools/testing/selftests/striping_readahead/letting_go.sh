@@ -74,16 +74,22 @@ heavy() {
 young_crowd() {
 	local short=() each
 
-	new_crowd raid0 2
-	while ((${#short[@]} < 8)); do
+	DISK_MB=96 new_crowd raid0 2
+	while ((${#short[@]} < 40)); do
 		FILE_KB=2048 new_file
 		fileio drop "$file"
 		short+=("$file")
 	done
-	hold "many short files"
-	for each in "${short[@]}"; do
+	hold "short files"
+	for each in "${short[@]:0:6}"; do
 		REQUEST_KB=1024 join_crowd "$each"
-		sleep 0.1
+	done
+	check "a few short files make a crowd" eventually stat_is "$md" pace = crowded
+	sleep 0.5
+	expect "a few short files: windows stay held" "$(stat_of "$md" held_kb)" -gt 0
+	for each in "${short[@]:6}"; do
+		fileio read "$each" -v -b 1024 &
+		crowd+=($!)
 	done
 	lets_go "many short files" "$md"
 	expect "many short files: pace" "$(stat_of "$md" pace)" = crowded
