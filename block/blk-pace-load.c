@@ -69,6 +69,7 @@ void blk_pace_load_start(struct blk_pace_load *load, const void *key, struct bio
 	bool waited_for = op_is_sync(bio->bi_opf) &&
 			  IOPRIO_PRIO_CLASS(bio->bi_ioprio) != IOPRIO_CLASS_IDLE;
 	struct other_io *io = kmalloc(sizeof(*io), GFP_NOWAIT);
+	unsigned long flags;
 
 	if (!io)
 		return;
@@ -84,7 +85,7 @@ void blk_pace_load_start(struct blk_pace_load *load, const void *key, struct bio
 		.counts_late = waited_for && meets_windows && !(bio->bi_opf & REQ_META),
 	};
 
-	guard(spinlock_irqsave)(&load->lock);
+	spin_lock_irqsave(&load->lock, flags);
 	update_means(load);
 	load->ceiling = ceiling;
 	load->cost[io->kind] += io->cost;
@@ -97,6 +98,7 @@ void blk_pace_load_start(struct blk_pace_load *load, const void *key, struct bio
 		list_add_tail(&io->neighbours, &load->neighbours);
 		load->nr_neighbours++;
 	}
+	spin_unlock_irqrestore(&load->lock, flags);
 }
 
 static struct other_io *find_io(struct blk_pace_load *load, const void *key)
@@ -116,26 +118,16 @@ static void time_read(struct blk_pace_load *load, bool slow)
 		load->sought_at = jiffies;
 }
 
-/* Any key will do, at any time.  Return true if it was a neighbour's. */
-bool blk_pace_load_end(struct blk_pace_load *load, const void *key)
+/* Return true if it was a neighbour. */
+static bool end_io(struct blk_pace_load *load, struct other_io *io)
 {
-	struct other_io *io;
-	bool neighbour;
-
-	if (!READ_ONCE(load->nr_ios))
-		return false;
-
-	guard(spinlock_irqsave)(&load->lock);
-	io = find_io(load, key);
-	if (!io)
-		return false;
+	bool neighbour = !list_empty(&io->neighbours);
 
 	update_means(load);
 	load->cost[io->kind] -= io->cost;
 	load->mean[io->kind].work += io->cost;
 	hash_del(&io->node);
 	WRITE_ONCE(load->nr_ios, load->nr_ios - 1);
-	neighbour = !list_empty(&io->neighbours);
 	list_del(&io->neighbours);
 	if (io->counts_late && time_after_eq(jiffies, io->due)) {
 		load->late_at = jiffies;
@@ -147,15 +139,33 @@ bool blk_pace_load_end(struct blk_pace_load *load, const void *key)
 	return neighbour;
 }
 
+/* Any key will do, at any time.  Return true if it was a neighbour's. */
+bool blk_pace_load_end(struct blk_pace_load *load, const void *key)
+{
+	struct other_io *io;
+	unsigned long flags;
+	bool neighbour;
+
+	if (!READ_ONCE(load->nr_ios))
+		return false;
+
+	spin_lock_irqsave(&load->lock, flags);
+	io = find_io(load, key);
+	neighbour = io && end_io(load, io);
+	spin_unlock_irqrestore(&load->lock, flags);
+	return neighbour;
+}
+
 struct blk_pace_sample blk_pace_load_sample(struct blk_pace_load *load)
 {
+	struct blk_pace_sample sample;
+	unsigned long now, flags;
 	struct other_io *oldest;
-	unsigned long now;
 
-	guard(spinlock_irqsave)(&load->lock);
+	spin_lock_irqsave(&load->lock, flags);
 	now = jiffies;
 	oldest = list_first_entry_or_null(&load->neighbours, struct other_io, neighbours);
-	return (struct blk_pace_sample) {
+	sample = (struct blk_pace_sample) {
 		.foreign = mean_now(load, BLK_PACE_FOREIGN, now),
 		.young = mean_now(load, BLK_PACE_YOUNG, now),
 		.late = oldest && time_after_eq(now, oldest->due),
@@ -164,14 +174,19 @@ struct blk_pace_sample blk_pace_load_sample(struct blk_pace_load *load)
 		.nr_neighbours = load->nr_neighbours,
 		.nr_late = load->nr_late,
 	};
+	spin_unlock_irqrestore(&load->lock, flags);
+	return sample;
 }
 
 void blk_pace_load_forget(struct blk_pace_load *load)
 {
-	guard(spinlock_irqsave)(&load->lock);
+	unsigned long flags;
+
+	spin_lock_irqsave(&load->lock, flags);
 	memset(load->mean, 0, sizeof(load->mean));
 	load->slow_share = 0;
 	load->sought_at = jiffies - SOUGHT_JIFFIES;
+	spin_unlock_irqrestore(&load->lock, flags);
 }
 
 void blk_pace_load_init(struct blk_pace_load *load)

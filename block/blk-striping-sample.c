@@ -65,7 +65,7 @@ void blk_striping_sample(struct blk_striping_info *info, struct gendisk *disk)
 {
 	struct blk_striping *striping = disk->striping;
 
-	guard(spinlock)(&striping->stack_lock);
+	spin_lock(&striping->stack_lock);
 	if (striping->sample_version != striping->stack_version ||
 	    jiffies - striping->sample_at > SAMPLE_JIFFIES) {
 		info->sample = (struct blk_striping_sample) {
@@ -77,6 +77,7 @@ void blk_striping_sample(struct blk_striping_info *info, struct gendisk *disk)
 		striping->sample_at = jiffies;
 	}
 	info->sample = striping->sample;
+	spin_unlock(&striping->stack_lock);
 }
 
 struct pace_sum {

@@ -56,10 +56,11 @@ static void place_pacer(struct gendisk *disk)
 void blk_striping_changed(struct gendisk *disk)
 {
 	/* Of two callers, the later must have the last word. */
-	guard(spinlock)(&disk->striping->stack_lock);
+	spin_lock(&disk->striping->stack_lock);
 	mark_spares(disk);
 	place_pacer(disk);
 	blk_striping_stacks_changed();
+	spin_unlock(&disk->striping->stack_lock);
 }
 EXPORT_SYMBOL_GPL(blk_striping_changed);
 
@@ -194,7 +195,7 @@ void blk_striping_get_stack(struct gendisk *disk, struct blk_striping_info *info
 	struct blk_striping_stack *stack = &striping->stack;
 	unsigned int now;
 
-	guard(spinlock)(&striping->stack_lock);
+	spin_lock(&striping->stack_lock);
 	now = atomic_read_acquire(&version);
 	if (striping->stack_version != now) {
 		blk_striping_put_stack(stack);
@@ -207,6 +208,7 @@ void blk_striping_get_stack(struct gendisk *disk, struct blk_striping_info *info
 	info->sample = striping->sample;
 	if (stack->array)
 		bdi_get(stack->array);
+	spin_unlock(&striping->stack_lock);
 }
 
 /* Does a knob of @disk or of a device below turn the feature on? */
