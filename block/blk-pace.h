@@ -30,6 +30,7 @@ enum blk_pace_arbiter {
  * @by_age: The batches of held bios, oldest first.
  * @by_due: Those that are not leaving yet, in the order in which they are due.
  * @leaving: The batch that is being released.
+ * @let_go: The sectors that are no longer held, and not submitted yet.
  * @served: The virtual time: the latest at which a released batch was due.
  * @head: The sector after the last bio that was released.
  * @windows: The window bios in flight, oldest first.
@@ -59,6 +60,7 @@ struct blk_pace {
 	struct list_head by_age;
 	struct rb_root_cached by_due;
 	struct blk_pace_batch *leaving;
+	u64 let_go;
 	u64 served;
 	sector_t head;
 	struct list_head windows;
