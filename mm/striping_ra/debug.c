@@ -16,6 +16,7 @@ static const char *const names[STRIPING_RA_NR_MECHANISMS] = {
 	[STRIPING_RA_USE_PACE] = "pace",
 	[STRIPING_RA_USE_NEIGHBOURS] = "neighbours",
 	[STRIPING_RA_USE_SWEEP] = "sweep",
+	[STRIPING_RA_USE_EXPIRY] = "expiry",
 	[STRIPING_RA_USE_MIRROR] = "mirror",
 	[STRIPING_RA_USE_AROUND] = "around",
 	[STRIPING_RA_USE_WILLNEED] = "willneed",

@@ -8,6 +8,7 @@
 # shellcheck source-path=SCRIPTDIR source=lib/stalled.sh
 . "$TEST_DIR/lib/stalled.sh"
 start
+set_expiry N
 
 # Print the KiB of the traced reads of a device that were not readahead.
 kb_on_demand() {

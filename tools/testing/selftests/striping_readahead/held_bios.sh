@@ -10,6 +10,7 @@ UNTRACED=yes
 FAILSLAB=/sys/kernel/debug/failslab
 [ -d "$FAILSLAB" ] || skip_all "needs CONFIG_FAILSLAB, and debugfs mounted"
 start
+set_expiry N
 
 # release DESCRIPTION
 release() {

@@ -7,6 +7,7 @@
 # shellcheck source-path=SCRIPTDIR source=lib/stalled.sh
 . "$TEST_DIR/lib/stalled.sh"
 start
+set_expiry N
 
 # new_crowd LEVEL DISKS
 new_crowd() {
@@ -26,6 +27,7 @@ hold_for_too_long() {
 }
 
 expiry() {
+	set_expiry Y
 	new_crowd raid0 2
 	trace striping_ra hold_for_too_long
 	expect "each disk has counted that" "$(stat_of "$md" expired)" = $((EXPIRED + 2))

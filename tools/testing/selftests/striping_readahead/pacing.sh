@@ -10,6 +10,7 @@
 requires ionice
 grep -qsw io /sys/fs/cgroup/cgroup.controllers || skip_all "needs the io cgroup"
 start
+set_expiry N
 
 # accounts_for KB: so much is held or in flight. Sets $held, and forks nothing.
 accounts_for() {
@@ -129,13 +130,15 @@ without_flight() {
 # The one that came last is the smallest.
 late_small_window() {
 	hold "a small window"
+	sleep "${LINGER:-0}"
 	REQUEST_KB=2048 join_crowd "$small"
 	finish_crowd "a small window"
 }
 
-# The large windows are four times the small one, so no sweep takes them together.
-fair_order() {
-	local CROWD=3 FILE_KB=16384 small before
+# Set $before to the KiB that a disk releases before the small window's last bio.
+# The large windows are four times as large, so no sweep takes them together.
+release_order() {
+	local CROWD=3 FILE_KB=16384 small
 
 	new_valved_array raid0 2 512
 	new_crowd_files "$md"
@@ -144,12 +147,26 @@ fair_order() {
 	small=$file
 	fileio drop "$small"
 	trace striping_ra late_small_window
-	# Print after how many KiB the last bio that was held was released.
 	before=$(awk '/_hold: / { last = $2 " " $3; disk = $2 }
 		     /_release: / { if ($2 " " $3 == last) print done[$2] / 2
 				    done[$2] += substr($4, 9) }' "$tmp/trace" | tail -n 1)
+}
+
+fair_order() {
+	local before
+
+	release_order
 	expect_up_to "a small window waits only for the large one that is leaving" \
-		"$before" $((FILE_KB / 2 + 2048))
+		"$before" $((8192 + 2048))
+}
+
+# If the expiry itself comes first, the order is the same.
+overdue_first() {
+	local before LINGER=4
+
+	set_expiry Y
+	release_order
+	expect "windows that have waited long go before a small one" "$before" -gt $((2 * 8192))
 }
 
 # gate_last_mib: set $gate, which stops only the first member's last MiB.
@@ -180,13 +197,12 @@ count_pauses() {
 }
 
 yield() {
-	local CROWD=4 gate pauses expired
+	local CROWD=4 gate pauses
 
 	new_valved_array raid0 2 512
 	new_crowd_files "$md"
 	knob "$md" flight_kb 1024
 	gate_last_mib
-	expired=$(stat_of "$md" expired)
 	hold "a late neighbour"
 	dmsetup suspend "$gate"
 	defer dmsetup resume "$gate"
@@ -194,8 +210,7 @@ yield() {
 	unstall
 	count_pauses
 	expect "a disk pauses its windows for a late neighbour" "$pauses" -gt 0
-	check "the neighbour is waiting still" is_waiting "${crowd[-1]}" dd
-	expect "the windows got through by turns" "$(stat_of "$md" expired)" = "$expired"
+	check "but they all get through while it waits" is_waiting "${crowd[-1]}" dd
 	dmsetup resume "$gate"
 	await_crowd "a late neighbour"
 }
@@ -381,6 +396,7 @@ mirrors() {
 
 scenario on_disks
 scenario fair_order
+scenario overdue_first
 scenario yield
 scenario on_flash
 scenario flash_member

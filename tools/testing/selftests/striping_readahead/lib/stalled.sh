@@ -56,6 +56,11 @@ new_crowd_files() {
 	new_files "$CROWD"
 }
 
+# set_expiry Y|N: on a slow machine, counting can take longer than a disk holds.
+set_expiry() {
+	set_for_now /sys/kernel/debug/striping_ra/mechanisms/expiry "$1"
+}
+
 drop_files() {
 	local each
 
