@@ -70,7 +70,8 @@ reshape_starts() {
 	join_crowd "${files[0]}"
 	write_to "$md_dir/sync_action" reshape &
 	crowd+=($!)
-	eventually grep -q quiesce "/proc/$!/wchan"
+	# Later kernels suspend the array first.
+	eventually grep -Eq 'quiesce|suspend' "/proc/$!/wchan"
 	join_crowd "${files[1]}"
 	finish_crowd "the start of a reshape, $1"
 	mdadm --wait "$md" || true
