@@ -112,7 +112,7 @@ static bool is_hopeless(struct prospect *prospect, const struct usage *usage)
 				"Cannot tell: most reads are not programs'. Is a check or rebuild running?");
 	if (prospect->streams < 0.5)
 		return conclude(prospect, "nothing", "scattered",
-				"Nothing to gain: the reads are small and scattered.");
+				"Nothing to gain: the reads are small and scattered. Only a database that fits in memory would warm up sooner.");
 	return conclude(prospect, "nothing", "sequential",
 			"Nothing to gain in seeks: the streams have next to none. Larger windows may still spread a lone stream over a wide array; --against tells.");
 }
