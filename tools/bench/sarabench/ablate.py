@@ -37,7 +37,8 @@ def _row(mechanism: str, outcome: Outcome) -> list[str]:
         return " / ".join(tables.number(outcome.figure(form, key))
                           for form in forms)
 
-    return [mechanism, outcome.cell.name, scores.of_cell(outcome.cell).unit,
+    return [mechanism, tables.title(outcome.cell), outcome.cell.name,
+            scores.of_cell(outcome.cell).unit,
             " / ".join(tables.score_text(outcome, form) for form in forms),
             "n/a" if gain is None else f"{gain - 1:+.1%}",
             tables.percent(scores.noise(outcome)),
@@ -46,7 +47,7 @@ def _row(mechanism: str, outcome: Outcome) -> list[str]:
 
 def table(chosen: Trials, outcomes: dict[str, Outcome]) -> str:
     return tables.render(
-        ["mechanism", "cell", "unit", "with / without", "earns", "noise",
-         "read", "longest ms", "fairness"],
+        ["mechanism", "load", "cell", "unit", "with / without", "earns",
+         "noise", "read", "longest ms", "fairness"],
         [_row(name, outcomes[cell.name]) for name in chosen
-         for cell in chosen[name] if cell.name in outcomes], left=3)
+         for cell in chosen[name] if cell.name in outcomes], left=4)
