@@ -151,6 +151,7 @@ apply_series() {
 # directory has its source at that same relative path, so ccache shares objects
 # between them. Its depend mode must stay off: that overlooks .incbin, and would
 # put an older kernel into bzImage. The namespace hides what it has cached.
+# A script that sets $compiler uses that instead.
 kbuild() {
 	local dir=$1
 
@@ -160,6 +161,6 @@ kbuild() {
 	    CCACHE_NOHASHDIR=1 CCACHE_NODEPEND=1 CCACHE_NAMESPACE=preprocessed \
 	    KBUILD_BUILD_TIMESTAMP=2026-01-01 KBUILD_BUILD_VERSION=1 \
 	    KBUILD_BUILD_USER=sara KBUILD_BUILD_HOST=sara \
-	    make --no-print-directory -C "$dir/src" O="$dir" CC='ccache gcc' \
+	    make --no-print-directory -C "$dir/src" O="$dir" CC="${compiler:-ccache gcc}" \
 		 -j"${JOBS:-$(nproc)}" "$@" </dev/null
 }
