@@ -17,7 +17,7 @@ trim_lines() {
 }
 
 option() {
-	"$build/src/scripts/config" --file "$build/.config" "$@"
+	"$build/src/scripts/config" --keep-case --file "$build/.config" "$@"
 }
 
 # A distribution's configuration names key files that only its builders have.
@@ -48,7 +48,21 @@ enable_successors() {
 		CPUSETS CPUSETS_V1
 		SLS MITIGATION_SLS
 		IP_NF_IPTABLES NETFILTER_XTABLES_LEGACY
+		CRYPTO_FIPS CRYPTO_SELFTESTS
+		SMC DIBS
 	END
+}
+
+# Kconfig turns a module off if it can now only be built in, and with it all
+# that depends on it. That takes a trial run to learn.
+enable_former_modules() {
+	local name
+
+	cp "$build/.config" "$scratch/untried"
+	kbuild "$build" -s olddefconfig &>"$scratch/said" || true
+	cp "$scratch/untried" "$build/.config"
+	sed -n "s/.*symbol value 'm' invalid for //p" "$scratch/said" |
+		while read -r name; do option --enable "$name"; done
 }
 
 # BTF is made from the debug information, so that can go only with it.
@@ -108,6 +122,7 @@ configure() {
 	choose_debug_info
 	cp "$build/.config" "$scratch/asked"
 	enable_successors
+	enable_former_modules
 	kbuild "$build" -s olddefconfig
 	list_lost_options "$scratch/asked"
 	[ -z "$lsmod" ] || keep_loaded_modules
