@@ -16,7 +16,8 @@ OWN_BOOT_LOADER=$ROOT/etc/sara/own-boot-loader
 #   previous    the -sara release that was the default before it
 #   candidate   the release that has yet to prove itself
 #   expected    what must come up with the candidate
-#   hindrance   why the candidate was not tried, or not accepted
+#   hindrance   why the candidate was not tried
+#   lacking     why it was not accepted, though it came up
 #   failure     why the last unattended update failed
 STATE=$ROOT/var/lib/sara
 
@@ -81,16 +82,28 @@ candidate_release() {
 	! is_installed "$(state candidate)" || state candidate
 }
 
+is_tried_next() {
+	grep -qsxF "sara_trial=$1" "$GRUBENV"
+}
+
+# has_failed RELEASE: has it had its trial, and not passed?
+has_failed() {
+	[ "$1" = "$(candidate_release)" ] && ! is_tried_next "$1" &&
+		[[ -e $STATE/lacking || ! -e $STATE/hindrance && $1 != "$(uname -r)" ]]
+}
+
 # setting RELEASE KEY: from what "make deb" recorded in that kernel's package.
 setting() {
 	[ ! -e "$RECIPES/$1/settings" ] || sed -n "s/^$2=//p" "$RECIPES/$1/settings"
 }
 
-# The installed -sara kernel that was built last. A version ends in its time.
+# latest_build [SERIES]: the installed -sara kernel that was built last. A version
+# ends in its time.
 latest_build() {
 	local release
 
 	for release in $(our_releases); do
+		[[ -z ${1-} || $release == "$1".* ]] || continue
 		echo "$(setting "$release" version | sed 's/.*-//') $release"
 	done | sort | sed -n '$s/.* //p'
 }
