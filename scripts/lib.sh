@@ -147,6 +147,15 @@ apply_series() {
 	done
 }
 
+# small_config DIR: write DIR/.config, for a kernel that compiles in minutes.
+small_config() {
+	local stock
+
+	stock=$("$REPO/scripts/source" --stock)
+	make -s -C "$stock" O="$1" tinyconfig >/dev/null
+	cat "$REPO/scripts/config/small.config" >>"$1/.config"
+}
+
 # kbuild DIR ARG...: run make on DIR/src with its output in DIR. Every build
 # directory has its source at that same relative path, so ccache shares objects
 # between them. Its depend mode must stay off: that overlooks .incbin, and would
