@@ -97,15 +97,17 @@ setting() {
 	[ ! -e "$RECIPES/$1/settings" ] || sed -n "s/^$2=//p" "$RECIPES/$1/settings"
 }
 
-# latest_build [SERIES]: the installed -sara kernel that was built last. A version
-# ends in its time.
-latest_build() {
+# The installed -sara kernels, in the order of their builds. A version ends in its time.
+builds() {
 	local release
 
 	for release in $(our_releases); do
-		[[ -z ${1-} || $release == "$1".* ]] || continue
 		echo "$(setting "$release" version | sed 's/.*-//') $release"
-	done | sort | sed -n '$s/.* //p'
+	done | sort | sed 's/.* //'
+}
+
+latest_build() {
+	builds | tail -n 1
 }
 
 # 6.12 for 6.12.30-20260101.120000-sara
